@@ -1,0 +1,69 @@
+"""Argument checks. Each failure is a ValueError that names the argument."""
+
+from math import isfinite
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.blas import ddot
+
+Array = NDArray[np.float64]
+_FLOAT = np.dtype(np.float64)
+
+
+def floats(value: Any, name: str) -> Array:
+    """`value` as a float array of any shape, which may share memory with it."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "biufO" and value is not None and not np.ma.is_masked(value):
+            return array.astype(_FLOAT, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{name} must be a rectangular array of real numbers, got {value!r:.60}")
+
+
+def vector(value: Any, size: int | None, name: str) -> Array:
+    """`value` as a finite vector of `size` entries (None: any). Runs in every round."""
+    if type(value) is not np.ndarray or value.dtype is not _FLOAT:
+        value = floats(value, name)
+    if value.shape != (size,) and (size is not None or value.ndim != 1 or not value.size):
+        wanted = "be a non-empty vector" if size is None else f"have shape ({size},)"
+        raise ValueError(f"{name} must {wanted}, got shape {value.shape}")
+    if not isfinite(ddot(value, value)):
+        raise ValueError(f"{name} holds NaN, infinity or a number too large to square")
+    return value
+
+
+def matrix(value: Any, columns: int | None, name: str) -> Array:
+    """`value` as a finite matrix with at least one row and `columns` columns (None: any)."""
+    array = floats(value, name)
+    if not array.size:
+        raise ValueError(f"{name} is empty")
+    if array.ndim != 2 or columns not in (None, array.shape[1]):
+        wanted = f" with {columns} columns" if columns else ""
+        raise ValueError(f"{name} must be a 2-D array{wanted}, got shape {array.shape}")
+    vector(array.ravel(), None, name)
+    return array
+
+
+def whole(value: Any, name: str, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
+    return int(value)
+
+
+def real(value: Any, name: str, least: float) -> float:
+    if not (_is_number(value) and value >= least):
+        raise ValueError(f"{name} must be a finite number of at least {least:g}, got {value!r}")
+    return float(value)
+
+
+def positive(value: Any, name: str) -> float:
+    if not (_is_number(value) and value > 0):
+        raise ValueError(f"{name} must be a positive, finite number, got {value!r}")
+    return float(value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and isfinite(value)

@@ -1,0 +1,106 @@
+"""The round protocol that every learner shares."""
+
+import warnings
+from abc import ABC, abstractmethod
+from typing import Any
+
+from numpy.typing import ArrayLike
+from scipy.linalg.blas import ddot
+
+from corectron._validate import Array, vector, whole
+from corectron.actions import ActionSet, as_action_set
+from corectron.learners.projection import Ball
+
+
+class Learner(ABC):
+    """Recommend an action, see the user's, and update if the two differ.
+
+    Attributes:
+        n: The length of an action.
+        rounds: How many times `learn` has succeeded.
+        mistakes: The rounds whose recommendation was not the user's action.
+    """
+
+    def __init__(self, n: int) -> None:
+        self.n = whole(n, "n")
+        self.rounds = 0
+        self.mistakes = 0
+        self._ball: Ball | None = None  # for the methods that project
+
+    @property
+    def projections(self) -> int:
+        """How many Mahalanobis projections have moved the weights."""
+        return self._ball.count if self._ball else 0
+
+    @property
+    def projection_seconds(self) -> float:
+        """The time spent in those projections since this object was made."""
+        return self._ball.seconds if self._ball else 0.0
+
+    def scores(self, context: ArrayLike | None = None) -> Array:
+        """The predicted utility of each of the n coordinates. Only their direction matters."""
+        return self._scores(self._features(context))
+
+    def recommend(self, actions: Any, context: ArrayLike | None = None) -> Array:
+        """The best of `actions` under the current scores. Changes nothing."""
+        return as_action_set(actions, self.n).argmax(self.scores(context))
+
+    def learn(self, actions: Any, chosen: ArrayLike, context: ArrayLike | None = None) -> Array:
+        """Play one round, and return what was recommended before `chosen` was seen.
+
+        Args:
+            actions: An action set, or a 2-D array with one candidate per row.
+            chosen: The user's action, a member of `actions`.
+            context: The round's context, if the model takes one.
+
+        Raises:
+            ValueError: An argument is bad. The message names it, and nothing has changed.
+        """
+        return self._round(
+            as_action_set(actions, self.n),
+            vector(chosen, self.n, "chosen"),
+            self._features(context),
+        )
+
+    def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
+        scores = self._scores(features)
+        recommended = actions._best(scores)
+        if is_mistake(actions, recommended, chosen):
+            residual = recommended - chosen
+            if ddot(scores, residual) < 0:
+                _warn_if_inexact(scores, recommended, chosen)
+            self._update(residual, features)
+            self.mistakes += 1
+        self.rounds += 1
+        return recommended
+
+    @abstractmethod
+    def _features(self, context: ArrayLike | None) -> Any:
+        """Check the context, and compute what scoring and updating both need of it."""
+
+    @abstractmethod
+    def _scores(self, features: Any) -> Array:
+        """A new array of n scores."""
+
+    @abstractmethod
+    def _update(self, residual: Array, features: Any) -> None:
+        """Learn from a mistake. May raise ValueError only before it changes anything."""
+
+
+def is_mistake(actions: ActionSet, recommended: Array, chosen: Array) -> bool:
+    if recommended.tobytes() == chosen.tobytes():  # which also shows that `chosen` is feasible
+        return False
+    if not actions.contains(chosen):
+        raise ValueError(f"chosen is not a member of actions: {chosen}")
+    return not actions.same(recommended, chosen)
+
+
+def _warn_if_inexact(scores: Array, recommended: Array, chosen: Array) -> None:
+    size = abs(scores) @ (abs(recommended) + abs(chosen))
+    if scores @ (chosen - recommended) > 1e-9 * size:
+        warnings.warn(
+            "actions.argmax is not exact: chosen scores higher than its answer, so the sign "
+            "condition fails and the paper's regret bound does not cover this run",
+            RuntimeWarning,
+            stacklevel=4,
+        )

@@ -1,0 +1,35 @@
+"""Algorithm 1 of the paper, in finite dimension."""
+
+from scipy.linalg.blas import daxpy, ddot
+
+from corectron._validate import Array, positive
+from corectron.learners.inverse_root import InverseRoot
+from corectron.learners.linear import LinearLearner
+
+
+class CoRectron(LinearLearner):
+    """Plays w = −A⁻¹ζ, where ζ sums the residuals g and A = λI + Σ g gᵀ (Sakaue, 2026).
+
+    A mistake costs O(d²) and any other round O(d), besides the argmax.
+
+    Args:
+        n: The length of an action.
+        context_dim: The length p of a context, or None for no context. d is n or n·p.
+        lam: The regularisation λ. The default is d.
+
+    >>> learner = CoRectron(2)
+    >>> learner.learn([[1, 0], [0, 1]], chosen=[1, 0])
+    array([0., 1.])
+    >>> learner.recommend([[1, 0], [0, 1]])
+    array([1., 0.])
+    """
+
+    def __init__(self, n: int, context_dim: int | None = None, *, lam: float | None = None) -> None:
+        super().__init__(n, context_dim, matrices=1)
+        self.lam = float(self.d) if lam is None else positive(lam, "lam")
+        self._inverse = InverseRoot(self.d, self.lam)
+
+    def _step(self, w: Array, g: Array) -> Array:
+        # Recursive least squares: w minimises λ‖w‖² + Σ (1 + ⟨g, w⟩)².
+        h, a = self._inverse.add(g)
+        return daxpy(h, w, self.d, -(1 + ddot(g, w)) / a)

@@ -1,0 +1,54 @@
+"""What several test files share."""
+
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from corectron import KONS, OGD, ONS, RBF, CoRectron, KernelCoRectron, TopM
+
+ROOT = Path(__file__).parents[1]
+N, P = 4, 3
+ACTIONS = TopM(N, 2)
+
+# Regularised weakly enough that the projecting methods do project.
+LEARNERS = {
+    "CoRectron": lambda: CoRectron(N, P, lam=0.3),
+    "OGD": lambda: OGD(N, P, step=0.4),
+    "ONS": lambda: ONS(N, P, eps=0.05),
+    "KernelCoRectron": lambda: KernelCoRectron(N, RBF(1.5), lam=0.3),
+    "KONS": lambda: KONS(N, RBF(1.5), eps=0.02),
+}
+
+
+def rounds(count, seed=0, noise=0.3):
+    """(candidates, chosen, context) for a noisy linear user. Real-valued, so nothing ties."""
+    rng = np.random.default_rng(seed)
+    U = rng.standard_normal((N, P))
+    for _ in range(count):
+        X, z = rng.standard_normal((5, N)), rng.standard_normal(P)
+        yield X, X[np.argmax(X @ U @ z + noise * rng.standard_normal(5))], z
+
+
+def trained(learner, count=30, seed=0):
+    for round_ in rounds(count, seed):
+        learner.learn(*round_)
+    return learner
+
+
+def snapshot(learner):
+    return pickle.dumps(learner)
+
+
+def python(*arguments, cwd=None, env=(), executable=sys.executable):
+    return subprocess.run(
+        [executable, *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | dict(env),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
