@@ -1,0 +1,129 @@
+"""The look of the book's figures, and the plots that several notebooks share."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from corectron.experiments.feedback import NOISY
+from corectron.experiments.runs import checkpoints
+from corectron.experiments.statistics import best, interval
+
+
+class Style(NamedTuple):
+    label: str
+    color: str
+    marker: str
+
+
+# From the colour-blind-safe palettes of Okabe and Ito, and of Tol.
+STYLES = {
+    "corectron-l": Style("CoRectron-L", "#0072B2", "o"),
+    "corectron-k": Style("CoRectron-K", "#009E73", "D"),
+    "ons": Style("ONS", "#D55E00", "s"),
+    "kons": Style("KONS", "#CC79A7", "v"),
+    "ogd": Style("OGD", "#E69F00", "^"),
+}
+LABELS = {
+    "regret": "final regret",
+    "seconds": "runtime (s)",
+    "projections": "projections",
+    "c": "coefficient c",
+    "against_best": "regret against the best action",
+    "one-swap": "swap probability α",
+    "score-perturb": "noise level ξ",
+}
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> Any:
+    """Axes in a figure narrow enough for a phone, on white so that it reads in the dark theme."""
+    sns.set_theme(style="whitegrid", palette="colorblind", font="DejaVu Sans", font_scale=0.95)
+    plt.rcParams.update({"grid.color": "0.9", "legend.fontsize": 9.5, "lines.markersize": 5})
+    size = (6.2, height * rows)
+    return plt.subplots(rows, columns, figsize=size, dpi=110, layout="constrained", **options)[1]
+
+
+def _plain_log_ticks(ax: Axes) -> None:
+    low, high = ax.get_ylim()
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def look(method: str, **overrides: Any) -> dict[str, Any]:
+    """Keyword arguments for `Axes.plot` that draw a line as this method."""
+    return STYLES[method]._asdict() | overrides
+
+
+def band(ax: Axes, runs: pd.DataFrame, x: str, y: str, **line: Any) -> None:
+    """The mean of y against x, in its 95% band."""
+    groups = {at: interval(group) for at, group in runs.groupby(x)[y]}
+    mean, half = np.array(list(groups.values())).T
+    (drawn,) = ax.plot(list(groups), mean, **line)
+    ax.fill_between(
+        list(groups), mean - half, mean + half, color=drawn.get_color(), alpha=0.2, lw=0
+    )
+
+
+def curves(ax: Axes, runs: pd.DataFrame, x: str, y: str, **axis: Any) -> None:
+    """One band per method. `axis` goes to `Axes.set`."""
+    for method, own in runs.groupby("method", sort=False):
+        band(ax, own, x, y, **look(method))
+    ax.set(**{"xlabel": LABELS.get(x, x), "ylabel": LABELS.get(y, y)} | axis)
+    if ax.get_yscale() == "log":
+        _plain_log_ticks(ax)
+
+
+def against_c(axes: Sequence[Axes], runs: pd.DataFrame, scale: str = "log") -> None:
+    """Regret, runtime and projections against c, down three axes that share it."""
+    for ax, y in zip(axes, ("regret", "seconds", "projections"), strict=True):
+        curves(ax, runs, "c", y, xscale="log", yscale="linear" if y == "projections" else scale)
+        ax.label_outer()
+    axes[0].legend()
+
+
+def against_noise(axes: Sequence[Axes], runs: pd.DataFrame, y: str, **axis: Any) -> None:
+    """y against the level, for one-swap on the left and score-perturb on the right."""
+    for ax, feedback in zip(axes, NOISY, strict=True):
+        curves(ax, runs[runs.feedback == feedback], "level", y, xlabel=LABELS[feedback], **axis)
+    axes[1].set_ylabel("")
+
+
+def blocks(ax: Axes, runs: pd.DataFrame, y: str) -> None:
+    """A block of points per method, darkest at the smallest c, with the best regret written in."""
+    methods = list(runs.method.unique())
+    for position, method in enumerate(methods):
+        style, means = STYLES[method], runs[runs.method == method].groupby("c")[y].mean()
+        x = position + np.linspace(-0.3, 0.3, len(means))
+        light = sns.light_palette(style.color, 4)[1]
+        shades = sns.blend_palette(["0.15", style.color, light], len(means) + 1)[1:]
+        ax.plot(x, means, color="0.8", lw=1, zorder=1)
+        ax.scatter(x, means, c=shades, marker=style.marker, edgecolors="0.2", lw=0.5, zorder=2)
+        if y == "regret":
+            lowest = means.index.get_loc(best(runs, method).c.iloc[0])
+            ax.annotate(
+                f"{means.iloc[lowest]:.4g}",
+                (x[lowest], means.iloc[lowest]),
+                xytext=(0, -15),
+                textcoords="offset points",
+                ha="center",
+                fontsize=10,
+                fontweight="bold",
+            )
+    ax.set_xticks(range(len(methods)), [STYLES[method].label for method in methods])
+    ax.set(ylabel=LABELS[y], yscale="log", xlim=(-0.6, len(methods) - 0.4))
+    ax.margins(y=0.2)
+    _plain_log_ticks(ax)
+    ax.grid(False, axis="x")
+
+
+def over_time(runs: pd.DataFrame) -> pd.DataFrame:
+    """One row per run and checkpoint, with the regret so far."""
+    rounds = [checkpoints(horizon) for horizon in runs.horizon]
+    long = runs.assign(round=rounds, regret=runs.curve).explode(["round", "regret"])
+    return long.astype({"round": int, "regret": float})

@@ -1,0 +1,28 @@
+"""How a method's name and a coefficient c become a learner. Larger c is more cautious."""
+
+from collections.abc import Callable
+from math import sqrt
+
+from corectron import KONS, OGD, ONS, RBF, CoRectron, KernelCoRectron
+from corectron.experiments.scenarios import Scenario
+from corectron.learners.base import Learner
+
+
+def _ridge(s: Scenario, c: float) -> float:
+    """The paper's reference λ = B²d and ε = d / 4γ² both equal d = n·p."""
+    return c * s.n * s.p
+
+
+def _rbf(s: Scenario) -> RBF:
+    if s.bandwidth is None:
+        raise ValueError("a kernel method needs a scenario with a bandwidth")
+    return RBF(s.bandwidth)
+
+
+METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
+    "corectron-l": lambda s, c: CoRectron(s.n, s.p, lam=_ridge(s, c)),
+    "corectron-k": lambda s, c: KernelCoRectron(s.n, _rbf(s), lam=_ridge(s, c)),
+    "ons": lambda s, c: ONS(s.n, s.p, eps=_ridge(s, c)),
+    "kons": lambda s, c: KONS(s.n, _rbf(s), eps=_ridge(s, c)),
+    "ogd": lambda s, c: OGD(s.n, s.p, step=2 / sqrt(s.horizon) / c),
+}

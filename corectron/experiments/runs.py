@@ -1,0 +1,104 @@
+"""One run: a method, a coefficient and a seed in a scenario."""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from corectron._validate import Array, positive, whole
+from corectron.actions import TopM
+from corectron.experiments import feedback
+from corectron.experiments.methods import METHODS
+from corectron.experiments.scenarios import Scenario
+
+Result = dict[str, Any]
+
+
+class Stream(NamedTuple):
+    """Every round of a run, one per row. All methods meet the same stream."""
+
+    actions: TopM
+    contexts: Array
+    utilities: Array
+    chosen: Array
+
+    def regrets(self, recommended: Array) -> Array:
+        """rₜ: the utility of the user's action less that of the recommendation."""
+        return np.einsum("ti,ti->t", self.utilities, self.chosen - recommended)
+
+    def suboptimalities(self) -> Array:
+        """δₜ: the utility of the best action less that of the user's."""
+        return -self.regrets(feedback.choose(self.actions, self.utilities))
+
+
+@dataclass(frozen=True)
+class Setting:
+    scenario: Scenario
+    method: str
+    c: float
+    seed: int
+    feedback: str = "optimal"
+    level: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise ValueError(f"method must be one of {', '.join(METHODS)}, got {self.method!r}")
+        # One spelling of each number, so that 1 and 1.0 share a cache entry.
+        object.__setattr__(self, "c", positive(self.c, "c"))
+        object.__setattr__(self, "seed", whole(self.seed, "seed", least=0))
+        object.__setattr__(self, "level", feedback.check(self.feedback, self.level))
+
+
+@lru_cache(maxsize=2)
+def stream(scenario: Scenario, seed: int, model: str = "optimal", level: float = 0.0) -> Stream:
+    contexts, utilities = scenario.draw(seed)
+    chosen = feedback.choose(scenario.actions, utilities, model, level, seed)
+    for shared in (contexts, utilities, chosen):
+        shared.flags.writeable = False
+    return Stream(scenario.actions, contexts, utilities, chosen)
+
+
+def play(learner: Any, rounds: Stream) -> tuple[Array, float]:
+    """The learner's recommendations, and the seconds that it took on one BLAS thread."""
+    learn, actions = learner.learn, rounds.actions
+    pairs = list(zip(rounds.chosen, rounds.contexts, strict=True))
+    with one_thread():
+        start = perf_counter()
+        recommended = [learn(actions, chosen, z) for chosen, z in pairs]
+        seconds = perf_counter() - start
+    return np.array(recommended), seconds
+
+
+def checkpoints(horizon: int) -> np.ndarray:
+    """The rounds at which a run keeps its regret so far, evenly spaced on a log scale."""
+    return np.unique(np.geomspace(1, horizon, 60).round().astype(int))
+
+
+def run(setting: Setting) -> Result:
+    with one_thread():
+        rounds = stream(setting.scenario, setting.seed, setting.feedback, setting.level)
+    learner = METHODS[setting.method](setting.scenario, setting.c)
+    recommended, seconds = play(learner, rounds)
+    regret = rounds.regrets(recommended).cumsum()
+    return {
+        "regret": float(regret[-1]),
+        "suboptimality": float(rounds.suboptimalities().sum()) + 0.0,  # not −0.0
+        "mistakes": learner.mistakes,
+        "projections": learner.projections,
+        "seconds": seconds,
+        "projection_seconds": learner.projection_seconds,
+        "curve": regret[checkpoints(len(regret)) - 1].tolist(),
+    }
+
+
+def one_thread() -> Any:
+    """A context in which BLAS uses one thread: fair timings, and the same rounding everywhere."""
+    return _thread_pools().limit(limits=1)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()  # finding the libraries takes longer than a short run

@@ -1,0 +1,50 @@
+"""Means over seeds, with Student-t 95% intervals."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+
+class Interval(NamedTuple):
+    """mean ± half. With one seed there is no interval, and `half` is NaN."""
+
+    mean: float
+    half: float
+
+    @property
+    def negative(self) -> bool:
+        return self.mean + self.half < 0
+
+    @property
+    def positive(self) -> bool:
+        return self.mean - self.half > 0
+
+    def __format__(self, spec: str) -> str:
+        spread = "" if np.isnan(self.half) else f" ± {self.half:{spec.lstrip('+')}}"
+        return f"{self.mean:{spec}}{spread}".replace("-", "−")
+
+
+def interval(values: ArrayLike) -> Interval:
+    x = np.asarray(values, dtype=float)
+    half = stdtrit(len(x) - 1, 0.975) * x.std(ddof=1) / np.sqrt(len(x)) if len(x) > 1 else np.nan
+    return Interval(float(x.mean()), float(half))
+
+
+def paired(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") -> Interval:
+    """first − second, seed by seed, which removes the luck of the stream that they share."""
+    both = first.merge(second, on="seed", validate="one_to_one")
+    return interval(both[f"{column}_x"] - both[f"{column}_y"])
+
+
+def best(runs: pd.DataFrame, method: str, column: str = "regret") -> pd.DataFrame:
+    """A method's runs at the c with the lowest mean; among equals, the smallest c."""
+    own = runs[runs.method == method]
+    return own[own.c == own.groupby("c")[column].mean().round(9).idxmin()]
+
+
+def exponent(sizes: ArrayLike, costs: ArrayLike) -> float:
+    """The slope of a straight line through the points on log–log axes."""
+    return float(np.polyfit(np.log(sizes), np.log(costs), 1)[0])

@@ -1,0 +1,104 @@
+"""Many runs, in parallel and through the cache, as one table."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from corectron._validate import whole
+from corectron.experiments.cache import CODE, Cache
+from corectron.experiments.feedback import NOISY
+from corectron.experiments.runs import Result, Setting, run
+from corectron.experiments.scenarios import Scenario
+
+COEFFICIENTS = (0.001, 0.01, 0.1, 1.0, 10.0, 100.0, 1000.0)
+LEVELS = tuple(tenths / 10 for tenths in range(11))
+BANDWIDTHS = (0.5, 1.0, 2.0)
+LINEAR_METHODS = ("corectron-l", "ons", "ogd")
+KERNEL_METHODS = ("corectron-k", "kons", *LINEAR_METHODS)
+TUNED = {"corectron-l": 0.001, "ons": 0.1, "ogd": 1.0}  # the paper's choice of c for Figure 5
+
+
+def coefficient_grid(
+    scenarios: Sequence[Scenario], methods: Sequence[str], coefficients: Sequence[float], seeds: int
+) -> list[Setting]:
+    """Every method at every coefficient, under optimal feedback."""
+    return [
+        Setting(scenario, method, c, seed)
+        for scenario in scenarios
+        for seed in range(whole(seeds, "seeds"))
+        for method in methods
+        for c in coefficients
+    ]
+
+
+def feedback_grid(
+    scenario: Scenario, tuned: Mapping[str, float], levels: Sequence[float], seeds: int
+) -> list[Setting]:
+    """Every method at its own coefficient, under both kinds of noise at every level."""
+    return [
+        Setting(scenario, method, c, seed, feedback, level)
+        for feedback in NOISY
+        for level in levels
+        for seed in range(whole(seeds, "seeds"))
+        for method, c in tuned.items()
+    ]
+
+
+def paper(only: str | None = None) -> list[Setting]:
+    """The paper's 1,920 runs, or the part named "linear", "kernel" or "feedback"."""
+    kernel_scenarios = [Scenario(1000, bandwidth) for bandwidth in BANDWIDTHS]
+    parts = {
+        "linear": coefficient_grid([Scenario()], LINEAR_METHODS, COEFFICIENTS, 10),
+        "kernel": coefficient_grid(kernel_scenarios, KERNEL_METHODS, COEFFICIENTS, 10),
+        "feedback": feedback_grid(Scenario(), TUNED, LEVELS, 10),
+    }
+    return parts[only] if only else [setting for part in parts.values() for setting in part]
+
+
+def sweep(
+    settings: Iterable[Setting], jobs: int = -1, use_cache: bool = True, progress: bool = False
+) -> pd.DataFrame:
+    """One row per distinct setting, in the order given. `jobs=-1` uses every core.
+
+    With `use_cache=False` the cache is neither read nor written.
+    """
+    if jobs != -1:
+        whole(jobs, "jobs")
+    cache = Cache() if use_cache else None
+    results = {setting: cache.get(setting) if cache else None for setting in settings}
+    if not results:
+        raise ValueError("there is nothing to run: a list of settings is empty")
+    missing = [setting for setting, result in results.items() if result is None]
+    total, done = len(results), len(results) - len(missing)
+    with tqdm(total=total, initial=done, unit="run", disable=not progress) as bar:
+        for setting, result in _locally(missing, jobs) if missing else ():
+            results[setting] = result
+            if cache:
+                cache.put(setting, result)
+            bar.update()
+    return pd.DataFrame([_columns(s) | result for s, result in results.items() if result])
+
+
+def _locally(settings: list[Setting], jobs: int) -> Iterator[tuple[Setting, Result]]:
+    parallel = Parallel(jobs, return_as="generator_unordered")
+    return parallel(delayed(_work)(setting, CODE) for setting in settings)
+
+
+def _work(setting: Setting, code: str) -> tuple[Setting, Result]:
+    if code != CODE:
+        raise ValueError(
+            "a worker has other corectron code than the process that started the sweep; "
+            "restart both with the same version"
+        )
+    return setting, run(setting)
+
+
+def _columns(setting: Setting) -> dict[str, Any]:
+    columns = asdict(setting)
+    scenario = columns.pop("scenario")
+    kind = "linear" if scenario["bandwidth"] is None else "kernel"
+    return {"scenario": kind, **scenario, **columns}

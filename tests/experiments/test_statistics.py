@@ -1,0 +1,37 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from corectron.experiments import published
+from corectron.experiments.statistics import best, exponent, interval, paired
+from corectron.experiments.sweep import _columns, paper
+
+
+def test_paired_interval_matches_scipy_whatever_the_row_order():
+    a, b = np.random.default_rng(0).standard_normal((2, 10))
+    first, second = (pd.DataFrame({"seed": range(10), "regret": x}) for x in (a, b))
+    mean, half = paired(first, second[::-1])
+    assert (mean - half, mean + half) == pytest.approx(stats.ttest_rel(a, b).confidence_interval())
+
+
+def test_one_seed_gives_no_interval_and_no_verdict():
+    one = interval([-2.0])
+    assert (f"{one:.1f}", one.negative, one.positive) == ("−2.0", False, False)
+
+
+def test_best_goes_by_the_mean():
+    runs = pd.DataFrame({"method": "ogd", "c": [1, 1, 2, 2], "regret": [0, 9, 4, 4]})
+    assert best(runs, "ogd").c.tolist() == [2, 2]
+
+
+def test_exponent():
+    assert exponent([1, 2, 4], [3, 12, 48]) == pytest.approx(2)
+
+
+def test_a_wrong_regret_fails_the_comparison_but_only_at_the_papers_parameters(capsys):
+    runs = pd.DataFrame(map(_columns, paper("linear"))).assign(regret=7.0)
+    with pytest.raises(AssertionError, match="published"):
+        published.compare(runs, published.BEST_LINEAR)
+    assert published.compare(runs.assign(horizon=50), published.BEST_LINEAR).empty
+    assert "3 of 3 comparisons" in capsys.readouterr().out

@@ -1,0 +1,126 @@
+import shutil
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from support import python
+
+from corectron.experiments import cache
+from corectron.experiments import sweep as sweeping
+from corectron.experiments.scenarios import Scenario
+from corectron.experiments.sweep import KERNEL_METHODS, coefficient_grid, paper, sweep
+
+pytestmark = pytest.mark.usefixtures("empty_cache")
+SMALL = coefficient_grid([Scenario(60, 1.0)], KERNEL_METHODS, [0.001, 1], 2)
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The settings that this process actually runs."""
+    log, run = [], sweeping.run
+    monkeypatch.setattr(sweeping, "run", lambda setting: log.append(setting) or run(setting))
+    return log
+
+
+def test_the_paper_has_1920_distinct_runs():
+    counts = Counter((s.scenario.horizon, s.feedback) for s in set(paper()))
+    assert counts == {
+        (10_000, "optimal"): 210,
+        (1000, "optimal"): 1050,
+        (10_000, "one-swap"): 330,
+        (10_000, "score-perturb"): 330,
+    }
+
+
+def test_results_do_not_depend_on_the_number_of_jobs(empty_cache):
+    one, two = (
+        sweep(SMALL, jobs, use_cache=False).filter(regex="^(?!.*seconds)") for jobs in (1, 2)
+    )
+    assert one.equals(two)
+    assert not empty_cache.exists()
+
+
+def test_an_interrupted_sweep_resumes(computed, monkeypatch):
+    run = sweeping.run
+
+    def interrupted(setting):
+        if setting == SMALL[7]:
+            raise KeyboardInterrupt
+        return run(setting)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(sweeping, "run", interrupted)
+        sweep(SMALL, 1)
+    assert sweep(SMALL, 1).equals(sweep(SMALL, 1))
+    assert computed == SMALL
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda entry: b"",
+        lambda entry: entry[:-9],
+        lambda entry: b"\xff\xfe\n",
+        lambda entry: entry.replace(b'"regret": ', b'"regret": 1'),
+    ],
+)
+def test_a_damaged_entry_is_recomputed(damage, computed, empty_cache):
+    expected = sweep(SMALL[:1], 1).regret
+    (entry,) = empty_cache.glob("*/*")
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert sweep(SMALL[:1], 1).regret.equals(expected)
+    assert len(computed) == 2
+
+
+def test_the_key_covers_the_settings_and_the_code(computed, monkeypatch):
+    first = SMALL[0]
+    others = [replace(first, scenario=replace(first.scenario, centres=3)), replace(first, seed=5)]
+    sweep([first], 1)
+    sweep([first, *others], 1)
+    sweep([first], 1, use_cache=False)
+    monkeypatch.setattr(cache, "CODE", "other code")
+    sweep([first], 1)
+    assert computed == [first, *others, first, first]
+
+
+def test_every_module_that_a_run_imports_is_in_the_fingerprint(tmp_path):
+    listing = python(
+        "-c",
+        "import sys, corectron.experiments.runs\n"
+        "for name, module in list(sys.modules.items()):\n"
+        "    if name.startswith('corectron'): print(module.__file__)",
+    ).stdout.splitlines()
+    assert len(listing) > 10
+    package = shutil.copytree(cache.PACKAGE, tmp_path / "copy")
+    for file in listing:
+        before = cache.fingerprint(package)
+        with (package / Path(file).relative_to(cache.PACKAGE)).open("a") as source:
+            source.write("# changed")
+        assert cache.fingerprint(package) != before, file
+
+
+def test_a_worker_with_other_code_is_refused(monkeypatch):
+    monkeypatch.setattr(sweeping, "CODE", "other code")
+    with pytest.raises(ValueError, match="other corectron code"):
+        sweep(SMALL, 2)
+
+
+def test_two_sweeps_at_once(computed):
+    script = (
+        "from corectron.experiments.sweep import *\n"
+        "grid = coefficient_grid([Scenario(60, 1.0)], KERNEL_METHODS, COEFFICIENTS, 6)\n"
+        "print(sweep(grid, 1).regret.tolist())"
+    )
+    with ThreadPoolExecutor() as pool:
+        first, second = pool.map(lambda _: python("-c", script), range(2))
+    assert (first.stderr, second.stderr, first.stdout) == ("", "", second.stdout)
+    assert len(sweep(SMALL, 1)) == len(SMALL)
+    assert not computed
+
+
+def test_an_unwritable_cache_costs_no_result(empty_cache):
+    empty_cache.write_text("a file is in the way")
+    with pytest.warns(UserWarning, match="CORECTRON_CACHE"):
+        assert len(sweep(SMALL[:2], 1)) == 2
