@@ -1,0 +1,35 @@
+title: "CoRectron: a companion to the paper"
+author: The CoRectron companion contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns:
+  [.venv, .git, .github, .ci, _build, dist, corectron, tests, tools, README.md,
+   "**.ipynb_checkpoints", .pytest_cache, .hypothesis, "*.out.ipynb"]
+
+execute:
+  execute_notebooks: force
+  timeout: -1
+
+bibtex_bibfiles: [book/references.bib]
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_proof, sphinx-mathjax-offline]
+  recursive_update: true
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    myst_heading_anchors: 3
+    bibtex_reference_style: author_year
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    nitpick_ignore: [["py:exc", ValueError], ["py:exc", OSError]]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []  # a second search button would leave the menu button dead

@@ -1,0 +1,86 @@
+"""The `corectron` command. Each subcommand imports what it needs only when it runs."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from corectron._files import atomically
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    try:
+        args.command(args)
+    except ModuleNotFoundError as error:
+        extra = "book,cluster" if error.name == "distributed" else "book"
+        return _fail(
+            f"this needs {error.name}, which comes with an extra. In a checkout, run "
+            f"pip install '.[{extra}]'; elsewhere put the wheel's path in place of the dot"
+        )
+    except (ValueError, OSError) as error:
+        return _fail(str(error))
+    except KeyboardInterrupt:
+        return _fail("interrupted; no output file was written", status=130)
+    return 0
+
+
+def _fail(message: str, status: int = 1) -> int:
+    print(f"corectron: {message}", file=sys.stderr)
+    return status
+
+
+def _book(args: argparse.Namespace) -> None:
+    from corectron.book import build
+
+    print(f"The book is ready: {build(args.out)}")
+
+
+def _run(args: argparse.Namespace) -> None:
+    from corectron.notebooks import run
+
+    print(f"Wrote {run(args.notebook, args.parameters, args.out)}")
+
+
+def _sweep(args: argparse.Namespace) -> None:
+    from corectron.experiments.sweep import paper, sweep
+
+    with atomically(args.out) as draft:
+        runs = sweep(paper(args.only), args.jobs, use_cache=not args.no_cache, progress=True)
+        runs.drop(columns="curve").to_csv(draft, index=False)
+    print(f"Wrote {len(runs):,} runs to {args.out}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("corectron", description="A companion to arXiv:2603.20826.")
+    parser.add_argument("--version", action="version", version=version("corectron"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    book = commands.add_parser("book", help="run every notebook and build the book")
+    book.add_argument(
+        "--out", type=Path, default="_build", metavar="DIR", help="build into DIR/html (_build)"
+    )
+    book.set_defaults(command=_book)
+
+    run = commands.add_parser("run", help="run one notebook with your own parameters")
+    run.add_argument("notebook", metavar="NOTEBOOK", help="a name, like figure_1_linear, or a path")
+    run.add_argument(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter; write a list as 0.5,1,2",
+    )
+    run.add_argument("--out", type=Path, metavar="FILE", help="the result (NOTEBOOK.out.ipynb)")
+    run.set_defaults(command=_run)
+
+    sweep = commands.add_parser("sweep", help="the paper's 1,920 runs, one CSV row each")
+    sweep.add_argument("--out", type=Path, required=True, metavar="FILE.csv")
+    sweep.add_argument("--only", choices=["linear", "kernel", "feedback"], help="run one part")
+    sweep.add_argument("--jobs", type=int, default=-1, metavar="N", help="processes (one a core)")
+    sweep.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
+    sweep.set_defaults(command=_sweep)
+    return parser

@@ -1,0 +1,106 @@
+import re
+import shutil
+
+import nbformat
+import papermill
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+from support import ROOT, python
+
+from corectron import notebooks
+from corectron.cli import main
+
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+SMALL = "horizon=120 seeds=2 n=6 m=2 p=3 jobs=1"
+# Other parameters for a notebook, and output that only they produce.
+RERUNS = {
+    "algorithm_1": ("horizon=17 angle=200 lam=1e-3", "in 17 rounds"),
+    "figure_1_linear": (f"{SMALL} coefficients=[1e-4,2]", "in 120 rounds"),
+    "figure_2_kernel": (f"{SMALL} bandwidths=0.75,4 centres=3", "bandwidth 0.75"),
+    "figure_3_linear_projections": (f"{SMALL} coefficients=3e-4", "c = [0.0003]"),
+    "figure_4_kernel_projections": (f"{SMALL} seeds=1 coefficients=2e-4,50", "c = [0.0002]"),
+    "figure_5_suboptimal_feedback": (f"{SMALL} levels=0.05,0.25", "α = 0.25"),
+    "regret_over_time": (f"{SMALL} kernel_horizon=40", "after round 12\n"),
+    "speed": ("scale=0.02 repeats=1", "T = 200 "),
+}
+
+
+def shown(path):
+    outputs = [o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", ())]
+    return "".join(o.get("text") or o.get("data", {}).get("text/markdown", "") for o in outputs)
+
+
+@pytest.mark.usefixtures("empty_cache")
+@pytest.mark.parametrize("name", RERUNS)
+def test_other_parameters_take_effect(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    settings, expected = RERUNS[name]
+    flags = [word for pair in settings.split() for word in ("-p", *pair.split("="))]
+    assert main(["run", name, *flags]) == 0
+    assert expected in shown(f"{name}.out.ipynb")
+    assert expected not in shown(notebooks.find(name))
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("horizn", "5", "unknown parameter 'horizn'"),
+        ("horizon", "1.5", "horizon must be int"),
+        ("coefficients", "[1,x]", "coefficients must be list[float]"),
+        ("coefficients", "nan", "coefficients must be list[float]"),
+    ],
+)
+def test_a_bad_parameter_lists_the_valid_ones(name, value, message, capsys):
+    assert main(["run", "figure_1_linear", "-p", name, value]) == 1
+    error = capsys.readouterr().err
+    assert message in error
+    assert "seeds: int = 10" in error
+
+
+def test_an_unknown_notebook_lists_the_known_ones(capsys):
+    assert main(["run", "figure_9"]) == 1
+    assert "figure_1_linear" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("code", ["1 / 0", "raise KeyboardInterrupt"])
+def test_a_failed_run_leaves_the_old_output(code, tmp_path):
+    source, out = tmp_path / "in.ipynb", tmp_path / "out.ipynb"
+    notebook = new_notebook(cells=[new_code_cell(code)])
+    notebook.metadata = nbformat.read(NOTEBOOKS[0], 4).metadata
+    nbformat.write(notebook, source)
+    out.write_text("old")
+    assert main(["run", str(source), "--out", str(out)]) != 0
+    assert out.read_text() == "old"
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_is_fit_for_the_book(path):
+    valid, cells = notebooks.parameters(path), nbformat.read(path, 4).cells
+    assert valid
+    assert valid.keys() == papermill.inspect_notebook(path).keys()
+    assert f"notebooks/{path.stem}\n" in (ROOT / "_toc.yml").read_text()
+    (command,) = re.findall(rf"corectron run {path.stem} (.*)", cells[-1].source)
+    assert notebooks.parse(re.findall(r"-p (\S+) (\S+)", command), valid)
+    for cell in cells:
+        if "NBVAL_CHECK_OUTPUT" in cell.source:
+            assert cell.outputs, "nbval would compare nothing"
+        if any("image/png" in output.get("data", ()) for output in cell.get("outputs", ())):
+            assert cell.metadata.mystnb.image.alt
+    assert not re.search(r"/(home|root|Users|tmp)/", shown(path))
+
+
+@pytest.mark.usefixtures("empty_cache")
+@pytest.mark.parametrize(
+    ("file", "right", "wrong", "name"),
+    [("corectron.py", "-(1 + ddot(g, w))", "-(1 - ddot(g, w))", "algorithm_1")],
+)
+def test_a_wrong_learner_turns_nbval_red(file, right, wrong, name, tmp_path):
+    source = shutil.copytree(ROOT / "corectron", tmp_path / "corectron") / "learners" / file
+    assert right in source.read_text("utf-8")
+    source.write_text(source.read_text("utf-8").replace(right, wrong), "utf-8")
+    notebook = shutil.copy(notebooks.find(name), tmp_path)
+    nbval = ["-m", "pytest", "-x", "--nbval-lax", "--nbval-current-env", notebook]
+    result = python(*nbval, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    assert result.returncode == 1
+    assert "AssertionError" in result.stdout

@@ -1,0 +1,52 @@
+"""The files that describe the project agree with each other."""
+
+import re
+import tomllib
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from support import ROOT, python
+
+import corectron
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+EXTRAS = [item for extra in PROJECT["optional-dependencies"].values() for item in extra]
+DECLARED = {Requirement(item) for item in PROJECT["dependencies"] + EXTRAS}
+
+
+def test_the_conda_environment_is_in_step_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda[:2] == [f"python{PROJECT['requires-python']}", "pip"]
+    assert pip["pip"][-1] == "--editable ."
+    assert set(map(Requirement, conda[2:] + pip["pip"][:-1])) == DECLARED
+
+
+def test_the_lock_holds_only_names_and_versions_and_satisfies_pyproject():
+    lines = (ROOT / "requirements.lock").read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
+    locked = {canonicalize_name(name): version for name, version in (x.split("==") for x in lines)}
+    for requirement in DECLARED:
+        assert locked[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_importing_the_package_needs_numpy_and_scipy_only():
+    script = (
+        "import sys, numpy, scipy.linalg, scipy.optimize, scipy.sparse.csgraph\n"
+        "before = set(sys.modules)\n"
+        "import corectron\n"
+        "print({name.split('.')[0] for name in set(sys.modules) - before}"
+        " - sys.stdlib_module_names)"
+    )
+    assert python("-c", script).stdout == "{'corectron'}\n"
+
+
+def test_every_public_name_is_in_the_reference():
+    reference = (ROOT / "book" / "api.md").read_text("utf-8")
+    assert [name for name in corectron.__all__ if f"corectron.{name}\n" not in reference] == []
+
+
+def test_the_readme_example_runs():
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    result = python("-c", example)
+    assert (result.returncode, result.stderr) == (0, "")
