@@ -30,9 +30,20 @@ def build(out: Path) -> Path:
         for name in ("book", "notebooks"):
             shutil.copytree(SOURCES / name, stage / name)
         command = [*_JUPYTER_BOOK, "build", scratch, "-W", "--keep-going", "-n"]
-        if subprocess.run(command, check=False).returncode:
+        if _relay(command):
             raise ValueError("the book did not build; the cause is in the messages above")
         if html.exists():
             html.rename(stage / "previous")
         (stage / "_build" / "html").rename(html)
     return html / "index.html"
+
+
+def _relay(command: list[str]) -> int:
+    """Run Jupyter Book, dropping its closing lines, which point into the scratch folder."""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, errors="replace") as process:
+        finished = False
+        for line in process.stdout or ():
+            finished = finished or line.startswith("The HTML pages are in")
+            if not finished:
+                print(line, end="", flush=True)
+    return process.returncode
