@@ -44,3 +44,14 @@ def test_an_overflowing_kernel_changes_nothing():
     with pytest.raises(ValueError, match="context"):
         learner.learn(ACTIONS, [1, 0, 1, 0], np.full(P, 1e100))
     assert snapshot(learner) == before
+
+
+def test_a_residual_that_a_matrix_kernel_annihilates_is_no_error():
+    v = np.array([0.1, 0.2, 0.3])
+    learner = KernelCoRectron(3, lambda z, other: np.outer(v, v))
+    learner.learn([[1, 0, 0], [0, 0, 0]], [1, 0, 0], [0.0])
+    for a, b in np.random.default_rng(0).integers(1, 9, (20, 2)):
+        unseen = np.array([2 * a + 3 * b, -a, -b])  # ⟨v, unseen⟩ is zero but for rounding
+        wrong = learner.recommend([unseen, -unseen], [0.0])
+        learner.learn([unseen, -unseen], -wrong, [0.0])
+    assert learner.mistakes == 21

@@ -48,7 +48,7 @@ class Cholesky(Packed):
         schur = rho - (ddot(y, y) if m else 0.0)
         if not isfinite(schur):
             raise ValueError(OVERFLOW)
-        if schur < -1e-6 * abs(rho):  # never negative in exact arithmetic
+        if schur < -1e-6 * (abs(rho) + ridge):  # never negative in exact arithmetic
             raise ValueError(
                 "kernel is not positive semidefinite on these contexts, or the regularisation "
                 "is too small to outweigh rounding"

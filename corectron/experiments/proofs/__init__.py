@@ -1,0 +1,1 @@
+"""The instances on which the book checks the paper's statements, and the checks themselves."""

@@ -1,0 +1,63 @@
+"""Comparing two sides up to rounding, over many instances."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+
+class Check(NamedTuple):
+    """left ≤ right, or left = right if `equal`, entry by entry and up to `tolerance`."""
+
+    left: Any
+    right: Any
+    tolerance: Any
+    equal: bool = False
+
+    @property
+    def violation(self) -> float:
+        """The worst excess, in tolerances. Above 1 the check fails; NaN counts as infinite."""
+        excess = np.subtract(self.left, self.right)
+        excess = abs(excess) if self.equal else np.maximum(excess, 0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return float(
+                np.nan_to_num(np.where(excess == 0, 0, excess / self.tolerance), nan=np.inf).max()
+            )
+
+    @property
+    def holds(self) -> bool:
+        return self.violation <= 1
+
+
+Statement = Callable[[Any], Check]
+
+
+def outcomes(statement: Statement, cases: Sequence[Any]) -> pd.DataFrame:
+    """One row per case: its family, how near it comes to failing, and the last left / right."""
+    rows = []
+    for case in cases:
+        check = statement(case)
+        left, right = np.ravel(check.left)[-1], np.ravel(check.right)[-1]
+        rows.append((case.family, check.violation, left / right if right else np.nan))
+    return pd.DataFrame(rows, columns=["family", "violation", "ratio"])
+
+
+def verify(statement: Statement, cases: Sequence[Any]) -> pd.DataFrame:
+    """The outcomes, after asserting that the statement holds in every case."""
+    found = outcomes(statement, cases)
+    failed = found[found.violation > 1]
+    if found.empty or len(failed):
+        raise AssertionError(
+            f"{statement.__name__} fails in {len(failed)} of {len(found)} instances:\n{failed}"
+        )
+    print(f"{statement.__name__} holds in {len(found)} of {len(found)} instances")
+    return found
+
+
+def refute(statement: Statement, cases: Sequence[Any]) -> None:
+    """A negative control: assert that the same comparison does fail when it should."""
+    failures = (outcomes(statement, cases).violation > 1).sum()
+    if not failures:
+        raise AssertionError(f"the control {statement.__name__} passed, so the check is too weak")
+    print(f"control: {statement.__name__} fails in {failures} of {len(cases)} instances")

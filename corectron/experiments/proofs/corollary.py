@@ -1,0 +1,52 @@
+"""Corollary 1, with the constants that its proof gives."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from corectron._validate import Array
+from corectron.experiments.proofs.checks import Check
+from corectron.experiments.proofs.instances import Record, instance, instances
+from corectron.experiments.proofs.models import MODELS, Model
+from corectron.experiments.proofs.statements import summing_error
+
+C = 1.543
+
+
+def needed_constant(a: Array) -> Array:
+    return (1 + np.log1p(a)) / np.log(2 + a)
+
+
+def tuned_instances(seeds: int, horizon: int, scales: Sequence[float]) -> list[Record]:
+    """Runs with B = X = scale known in advance, and λ = B²d where d is finite."""
+    runs = []
+    for B in scales:
+        for model in MODELS:
+            d = Model(model, 4).dimension
+            played = instances(seeds, horizon, models=[model], scale=B, lam=d and B**2 * d)
+            runs += [replace(run, B=B) for run in played if d or run.lam <= horizon]
+    return runs
+
+
+def corollary(run: Record) -> Check:
+    """For a run with X = B and Z = 1."""
+    B, t = run.B, np.arange(1, len(run.regrets) + 1)
+    slips = B * run.suboptimalities.cumsum()
+    if d := run.model and run.model.dimension:
+        size = d * np.log(2 + t / d)
+        bound = (2 * C + np.sqrt(2 * C / np.log(2))) * B * size + np.sqrt(4 * C * slips * size)
+    else:
+        size = run.potentials.effective_dimension * np.log(2 + t * B / run.lam)
+        bound = 2 * C * B * size + np.sqrt(6 * C * (run.lam + slips) * size)
+        bound[t < run.lam] = np.inf  # nothing is claimed yet
+    return Check(run.regrets.cumsum(), bound, summing_error(run))
+
+
+def small_gap_ratio(horizon: int, tuned: bool) -> float:
+    """Regret ÷ (B d log T) against the adversary, for B = 1/√T and λ = B²d or d."""
+    B, d = 1 / np.sqrt(horizon), 3
+    run = instance(
+        "adversary", "no context", 0, horizon, n=d, scale=B, lam=B**2 * d if tuned else d
+    )
+    return float(run.regrets.sum() / (B * d * np.log(horizon)))
