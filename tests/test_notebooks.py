@@ -21,8 +21,27 @@ RERUNS = {
     "figure_4_kernel_projections": (f"{SMALL} seeds=1 coefficients=2e-4,50", "c = [0.0002]"),
     "figure_5_suboptimal_feedback": (f"{SMALL} levels=0.05,0.25", "α = 0.25"),
     "regret_over_time": (f"{SMALL} kernel_horizon=40", "after round 12\n"),
+    "closer_look": ("horizon=60 kernel_horizon=30 seeds=2 jobs=1", "over 9 rounds"),
+    "corollary_1_three_models": ("horizon=30 seeds=1 scales=1e-3 long_horizon=99", "111 of 111"),
+    "exact_arithmetic": ("horizon=6 d=2 seeds=4", "in 24 rounds"),
+    "kernel_form": ("horizon=12 seeds=1", "48 of 48"),
+    "lemma_1_sign_condition": ("horizon=25 seeds=1", "holds in 120 of 120"),
+    "proposition_1_woodbury": ("d=3 m=20 seeds=7", "56 of 56"),
+    "second_order_perceptron": ("d=2 seeds=1 long_horizon=50", "holds in 6 of 6"),
+    "table_1_cost": ("context_lengths=1,2,3 horizon=20 horizons=10,20 repeats=1", "d = 30$"),
+    "theorem_1_regret_bound": ("horizon=500 lam=7 seeds=1 context_lengths=1,3 jobs=1", "After 500"),
+    "theorem_2_suboptimal_feedback": ("horizon=900 levels=0.2 seeds=1", "83 of 83"),
     "speed": ("scale=0.02 repeats=1", "T = 200 "),
 }
+
+RETURN_THE_WORST = """\
+    def learn(self, actions, chosen, context=None):
+        from corectron.actions import as_action_set
+        worst = as_action_set(actions, self.n).argmax(-self.scores(context))
+        super().learn(actions, chosen, context)
+        return worst
+
+    def _step("""
 
 
 def shown(path):
@@ -92,11 +111,16 @@ def test_a_notebook_is_fit_for_the_book(path):
 
 @pytest.mark.usefixtures("empty_cache")
 @pytest.mark.parametrize(
-    ("file", "right", "wrong", "name"),
-    [("corectron.py", "-(1 + ddot(g, w))", "-(1 - ddot(g, w))", "algorithm_1")],
+    ("right", "wrong", "name"),
+    [
+        ("-(1 + ddot(g, w))", "-(1 - ddot(g, w))", "algorithm_1"),
+        ("    def _step(", RETURN_THE_WORST, "lemma_1_sign_condition"),
+        ("    def _step(", RETURN_THE_WORST, "theorem_1_regret_bound"),
+    ],
+    ids=["sign", "worst-lemma", "worst-theorem"],
 )
-def test_a_wrong_learner_turns_nbval_red(file, right, wrong, name, tmp_path):
-    source = shutil.copytree(ROOT / "corectron", tmp_path / "corectron") / "learners" / file
+def test_a_wrong_learner_turns_nbval_red(right, wrong, name, tmp_path):
+    source = shutil.copytree(ROOT / "corectron", tmp_path / "corectron") / "learners/corectron.py"
     assert right in source.read_text("utf-8")
     source.write_text(source.read_text("utf-8").replace(right, wrong), "utf-8")
     notebook = shutil.copy(notebooks.find(name), tmp_path)

@@ -24,12 +24,14 @@ SOURCES = (
     "_validate.py",
     "actions.py",
     "kernels.py",
+    "textbook.py",
     "learners/*.py",
     "experiments/__init__.py",
     "experiments/feedback.py",
     "experiments/methods.py",
     "experiments/runs.py",
     "experiments/scenarios.py",
+    "experiments/variants.py",
 )
 
 

@@ -19,6 +19,7 @@ class Style(NamedTuple):
     label: str
     color: str
     marker: str
+    linestyle: str = "-"
 
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Tol.
@@ -28,6 +29,11 @@ STYLES = {
     "ons": Style("ONS", "#D55E00", "s"),
     "kons": Style("KONS", "#CC79A7", "v"),
     "ogd": Style("OGD", "#E69F00", "^"),
+    # A variant keeps its method's colour, and is dashed.
+    "ons-dense": Style("ONS, dense projection", "#D55E00", "x", "--"),
+    "ons-unbounded": Style("ONS, no ball", "#D55E00", "+", "--"),
+    "corectron-affine": Style("CoRectron-L, intercept", "#0072B2", "+", "--"),
+    "kons-literal": Style("KONS, metric B", "#CC79A7", "x", "--"),
 }
 LABELS = {
     "regret": "final regret",
@@ -48,11 +54,14 @@ def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any)
     return plt.subplots(rows, columns, figsize=size, dpi=110, layout="constrained", **options)[1]
 
 
-def _plain_log_ticks(ax: Axes) -> None:
-    low, high = ax.get_ylim()
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
-    ax.yaxis.set_major_formatter("{x:g}")
-    ax.yaxis.set_minor_formatter(NullFormatter())
+def plain_ticks(ax: Axes) -> None:
+    """On a log axis of under three decades, write 1, 2, 5 in place of colliding powers of ten."""
+    for axis in (ax.xaxis, ax.yaxis):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 1000 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
 
 
 def look(method: str, **overrides: Any) -> dict[str, Any]:
@@ -75,8 +84,7 @@ def curves(ax: Axes, runs: pd.DataFrame, x: str, y: str, **axis: Any) -> None:
     for method, own in runs.groupby("method", sort=False):
         band(ax, own, x, y, **look(method))
     ax.set(**{"xlabel": LABELS.get(x, x), "ylabel": LABELS.get(y, y)} | axis)
-    if ax.get_yscale() == "log":
-        _plain_log_ticks(ax)
+    plain_ticks(ax)
 
 
 def against_c(axes: Sequence[Axes], runs: pd.DataFrame, scale: str = "log") -> None:
@@ -118,8 +126,20 @@ def blocks(ax: Axes, runs: pd.DataFrame, y: str) -> None:
     ax.set_xticks(range(len(methods)), [STYLES[method].label for method in methods])
     ax.set(ylabel=LABELS[y], yscale="log", xlim=(-0.6, len(methods) - 0.4))
     ax.margins(y=0.2)
-    _plain_log_ticks(ax)
+    plain_ticks(ax)
     ax.grid(False, axis="x")
+
+
+def by_family(ax: Axes, found: pd.DataFrame, x: str, limit: float = 1, **axis: Any) -> None:
+    """One dot per instance, in a row for each family, with a line at the `limit`."""
+    families = found.family.unique().tolist()
+    found = found[found[x] > 0] if axis.get("xscale") == "log" else found
+    jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(found))
+    rows = found.family.map(families.index) + jitter
+    ax.scatter(found[x], rows, s=9, alpha=0.5, lw=0, color=STYLES["corectron-l"].color)
+    ax.axvline(limit, color="black", lw=1)
+    ax.set_yticks(range(len(families)), families)
+    ax.set(ylim=(len(families) - 0.5, -0.5), **axis)
 
 
 def over_time(runs: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from math import sqrt
 
 from corectron import KONS, OGD, ONS, RBF, CoRectron, KernelCoRectron
 from corectron.experiments.scenarios import Scenario
+from corectron.experiments.variants import LiteralKONS, WithIntercept
 from corectron.learners.base import Learner
 
 
@@ -25,4 +26,10 @@ METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
     "ons": lambda s, c: ONS(s.n, s.p, eps=_ridge(s, c)),
     "kons": lambda s, c: KONS(s.n, _rbf(s), eps=_ridge(s, c)),
     "ogd": lambda s, c: OGD(s.n, s.p, step=2 / sqrt(s.horizon) / c),
+    # Variants that put the paper's remarks to the test.
+    "ons-dense": lambda s, c: ONS(s.n, s.p, eps=_ridge(s, c), solver="dense"),
+    # With ε = η²λ its matrix is a multiple of CoRectron's, and no step can reach this radius.
+    "ons-unbounded": lambda s, c: ONS(s.n, s.p, eps=0.1**2 * _ridge(s, c), radius=1e100),
+    "corectron-affine": lambda s, c: WithIntercept(s.n, s.p + 1, lam=_ridge(s, c)),
+    "kons-literal": lambda s, c: LiteralKONS(s.n, _rbf(s), eps=_ridge(s, c)),
 }

@@ -68,5 +68,7 @@ class KONS(KernelLearner):
         v, beta_squared = self._factor.extend(self.eta**2 * k, self.eta**2 * rho, self.eps)
         self._gram.append(k, rho)
         last = -self.eta / (self.gamma * beta_squared)  # B⁻¹eₜ is (−v, 1) / β²
-        y = np.concatenate((self._w - last * v, (last,)))
-        self._w = self._ball.project(y, self._gram)
+        self._w = self._project(np.concatenate((self._w - last * v, (last,))))
+
+    def _project(self, y: Array) -> Array:
+        return self._ball.project(y, self._gram)

@@ -1,0 +1,80 @@
+"""The runs that the scorecard judges and that "A closer look" draws, so the two pages agree."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from corectron import KONS, ONS, LinearKernel
+from corectron.experiments import sweep as grids
+from corectron.experiments.runs import stream
+from corectron.experiments.scenarios import Scenario
+from corectron.experiments.statistics import Interval, paired
+from corectron.experiments.sweep import BANDWIDTHS, COEFFICIENTS, coefficient_grid, sweep
+from corectron.experiments.variants import LiteralKONS
+
+PAST_THE_EDGE = (1e-6, 1e-5, 1e-4, 3e-4, 0.001, 0.003, 0.01, 0.1, 1.0)
+
+
+@dataclass(frozen=True)
+class Audit:
+    horizon: int = 10_000
+    kernel_horizon: int = 1000
+    seeds: int = 10
+    jobs: int = -1
+
+    def _run(self, scenarios: list, methods: tuple, coefficients: tuple) -> pd.DataFrame:
+        return sweep(coefficient_grid(scenarios, methods, coefficients, self.seeds), self.jobs)
+
+    @cached_property
+    def linear(self) -> pd.DataFrame:
+        return self._run([Scenario(self.horizon)], grids.LINEAR_METHODS, COEFFICIENTS)
+
+    @cached_property
+    def past_the_edge(self) -> pd.DataFrame:
+        return self._run([Scenario(self.horizon)], ("corectron-l", "ons-unbounded"), PAST_THE_EDGE)
+
+    @cached_property
+    def kernel(self) -> pd.DataFrame:
+        scenarios = [Scenario(self.kernel_horizon, bandwidth) for bandwidth in BANDWIDTHS]
+        return self._run(scenarios, (*grids.KERNEL_METHODS, "corectron-affine"), COEFFICIENTS)
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        """Both readings of KONS. The literal one is dense, so it gets 30% of the rounds."""
+        scenario = Scenario(max(1, self.kernel_horizon * 3 // 10), bandwidth=2.0)
+        return self._run([scenario], ("kons", "kons-literal"), (0.001,))
+
+    @cached_property
+    def noisy(self) -> pd.DataFrame:
+        grid = grids.feedback_grid(Scenario(self.horizon), grids.TUNED, grids.LEVELS, self.seeds)
+        runs = sweep(grid, self.jobs)
+        return runs.assign(against_best=runs.regret + runs.suboptimality)
+
+    def gaps(self, first: str, second: str) -> dict[tuple[str, float], Interval]:
+        """first − second in regret, seed by seed, for each feedback model and level."""
+        return {
+            key: paired(own[own.method == first], own[own.method == second])
+            for key, own in self.noisy.groupby(["feedback", "level"])
+        }
+
+
+def parts_from_ons(method: str) -> bool:
+    """Whether this reading of KONS, given a linear kernel, ends with other scores than ONS."""
+    rng = np.random.default_rng(0)
+    kons = {"kons": KONS, "kons-literal": LiteralKONS}[method](3, LinearKernel(), eps=0.01)
+    ons = ONS(3, 2, eps=0.01)
+    for X, z in zip(rng.standard_normal((40, 4, 3)), rng.standard_normal((40, 2)), strict=True):
+        kons.learn(X, X[0], z)
+        ons.learn(X, X[0], z)
+    return not np.allclose(kons.scores(z), ons.scores(z), rtol=0, atol=1e-7)
+
+
+def one_swap_ratio() -> float:
+    """What a user who always swaps really loses, over the sum of the paper's δ."""
+    scenario = Scenario(100)
+    rounds = stream(scenario, 0, "one-swap", 1.0)
+    ranked = -np.sort(-rounds.utilities)
+    gaps = ranked[:, scenario.m - 1] - ranked[:, scenario.m]
+    return float(rounds.suboptimalities().sum() / gaps.sum())
