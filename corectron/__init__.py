@@ -7,21 +7,37 @@ Recommendation with Logarithmic Regret and Robustness", arXiv:2603.20826.
 from corectron._memory import set_memory_limit
 from corectron.actions import TopM
 from corectron.kernels import RBF, LinearKernel, PolynomialKernel
+from corectron.learners.averaged import Averaged
 from corectron.learners.corectron import CoRectron
+from corectron.learners.fourier import FourierCoRectron
 from corectron.learners.kernel_corectron import KernelCoRectron
 from corectron.learners.kons import KONS
+from corectron.learners.light_ons import LightONS
+from corectron.learners.metagrad import MetaGrad
 from corectron.learners.ogd import OGD
 from corectron.learners.ons import ONS
+from corectron.learners.variable_metric import VariableMetric
+from corectron.oracles.assignment import Assignment
+from corectron.oracles.paths import ShortestPath
+from corectron.oracles.program import LinearProgram
 
 __all__ = [
     "KONS",
     "OGD",
     "ONS",
     "RBF",
+    "Assignment",
+    "Averaged",
     "CoRectron",
+    "FourierCoRectron",
     "KernelCoRectron",
+    "LightONS",
     "LinearKernel",
+    "LinearProgram",
+    "MetaGrad",
     "PolynomialKernel",
+    "ShortestPath",
     "TopM",
+    "VariableMetric",
     "set_memory_limit",
 ]

@@ -8,7 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from corectron import KONS, OGD, ONS, RBF, CoRectron, KernelCoRectron, TopM
+from corectron import (
+    KONS,
+    OGD,
+    ONS,
+    RBF,
+    Averaged,
+    CoRectron,
+    FourierCoRectron,
+    KernelCoRectron,
+    LightONS,
+    MetaGrad,
+    TopM,
+    VariableMetric,
+)
 
 ROOT = Path(__file__).parents[1]
 N, P = 4, 3
@@ -21,6 +34,12 @@ LEARNERS = {
     "ONS": lambda: ONS(N, P, eps=0.05),
     "KernelCoRectron": lambda: KernelCoRectron(N, RBF(1.5), lam=0.3),
     "KONS": lambda: KONS(N, RBF(1.5), eps=0.02),
+    "LightONS": lambda: LightONS(N, P, eps=0.01, k=1.2),
+    "MetaGrad": lambda: MetaGrad(N, P, eps=1e-4, horizon=16, bound=50),
+    "VariableMetric": lambda: VariableMetric(N, P, tau=0.7),
+    "FourierCoRectron": lambda: FourierCoRectron(N, P, bandwidth=1.5, features=6, seed=3),
+    "Averaged": lambda: Averaged(ONS(N, P, eps=0.05)),
+    "AveragedKernel": lambda: Averaged(KernelCoRectron(N, RBF(1.5), lam=0.3)),
 }
 
 

@@ -26,6 +26,7 @@ SOURCES = (
     "kernels.py",
     "textbook.py",
     "learners/*.py",
+    "oracles/*.py",
     "experiments/__init__.py",
     "experiments/feedback.py",
     "experiments/methods.py",

@@ -12,7 +12,7 @@ from corectron.experiments.statistics import exponent
 from corectron.experiments.sweep import sweep
 from corectron.learners.ons import Curvature
 
-METHODS = ("corectron-l", "ons", "ons-dense")
+METHODS = ("corectron-l", "ons", "ons-dense", "lightons")
 CONTEXT_LENGTHS = (8, 16, 32, 64, 128)
 HORIZONS = (125, 250, 500, 1000, 2000)
 
@@ -21,7 +21,7 @@ def against_dimension(
     lengths: Sequence[int] = CONTEXT_LENGTHS, horizon: int = 300, repeats: int = 2
 ) -> pd.DataFrame:
     """The dense projection costs the same in any round, so a short run of it is enough."""
-    horizons = dict.fromkeys(METHODS, horizon) | {"ons-dense": 1 + horizon // 30}
+    horizons = {m: 1 + horizon // 30 if m == "ons-dense" else horizon for m in METHODS}
     return _time([(m, Scenario(horizons[m], p=p)) for m in METHODS for p in lengths], repeats)
 
 

@@ -3,7 +3,19 @@
 from collections.abc import Callable
 from math import sqrt
 
-from corectron import KONS, OGD, ONS, RBF, CoRectron, KernelCoRectron
+from corectron import (
+    KONS,
+    OGD,
+    ONS,
+    RBF,
+    Averaged,
+    CoRectron,
+    FourierCoRectron,
+    KernelCoRectron,
+    LightONS,
+    MetaGrad,
+    VariableMetric,
+)
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.variants import LiteralKONS, WithIntercept
 from corectron.learners.base import Learner
@@ -20,6 +32,14 @@ def _rbf(s: Scenario) -> RBF:
     return RBF(s.bandwidth)
 
 
+def _fourier(s: Scenario, c: float, features: int) -> Learner:
+    # Not the stream's seed, whose first draws are the true centres.
+    bandwidth, seed = _rbf(s).bandwidth, 2**32
+    return FourierCoRectron(
+        s.n, s.p, bandwidth=bandwidth, features=features, lam=_ridge(s, c), seed=seed
+    )
+
+
 METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
     "corectron-l": lambda s, c: CoRectron(s.n, s.p, lam=_ridge(s, c)),
     "corectron-k": lambda s, c: KernelCoRectron(s.n, _rbf(s), lam=_ridge(s, c)),
@@ -32,4 +52,12 @@ METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
     "ons-unbounded": lambda s, c: ONS(s.n, s.p, eps=0.1**2 * _ridge(s, c), radius=1e100),
     "corectron-affine": lambda s, c: WithIntercept(s.n, s.p + 1, lam=_ridge(s, c)),
     "kons-literal": lambda s, c: LiteralKONS(s.n, _rbf(s), eps=_ridge(s, c)),
+    # Beyond the paper.
+    "lightons": lambda s, c: LightONS(s.n, s.p, eps=_ridge(s, c)),
+    "metagrad": lambda s, c: MetaGrad(s.n, s.p, eps=_ridge(s, c), horizon=s.horizon),
+    "variable-metric": lambda s, c: VariableMetric(s.n, s.p, tau=c),  # c is τ itself
+    "averaged-l": lambda s, c: Averaged(METHODS["corectron-l"](s, c)),
+    "averaged-k": lambda s, c: Averaged(METHODS["corectron-k"](s, c)),
+    "fourier-50": lambda s, c: _fourier(s, c, 50),
+    "fourier-100": lambda s, c: _fourier(s, c, 100),
 }

@@ -82,9 +82,9 @@ class Learner(ABC):
     def _scores(self, features: Any) -> Array:
         """A new array of n scores."""
 
-    @abstractmethod
     def _update(self, residual: Array, features: Any) -> None:
         """Learn from a mistake. May raise ValueError only before it changes anything."""
+        raise NotImplementedError
 
 
 def is_mistake(actions: ActionSet, recommended: Array, chosen: Array) -> bool:

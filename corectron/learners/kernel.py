@@ -82,5 +82,9 @@ class KernelLearner(Learner):
         self._contexts = enlarged(self._contexts, m, (rows, p))
 
     @abstractmethod
+    def _norm(self) -> float:
+        """The length of w in the kernel's function space."""
+
+    @abstractmethod
     def _step(self, k: Array, rho: float) -> None:
         """Extend `_w`, given the new residual's inner products with the old ones and itself."""

@@ -1,5 +1,6 @@
 """Algorithm 1 of the paper, in a reproducing kernel Hilbert space."""
 
+from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -29,9 +30,16 @@ class KernelCoRectron(KernelLearner):
     def __init__(self, n: int, kernel: Any, *, lam: float = 1.0) -> None:
         super().__init__(n, kernel)
         self.lam = positive(lam, "lam")
+        self._squared_norm = np.zeros(())
+
+    def _norm(self) -> float:
+        return sqrt(max(float(self._squared_norm), 0.0))
 
     def _step(self, k: Array, rho: float) -> None:
         # Block elimination gives the new solution from the old one.
         v, beta_squared = self._factor.extend(k, rho, self.lam)
         last = -(1 + k.dot(self._w)) / beta_squared
+        # w moves by `last` times g − Σ vₛ gₛ, and K v = k − λv spares a product with K.
+        moved = rho - k.dot(v) - self.lam * v.dot(v)
+        self._squared_norm += last * (2 * self.lam * v.dot(self._w) + last * moved)
         self._w = np.concatenate((self._w - last * v, (last,)))

@@ -1,5 +1,6 @@
 """The Online Newton Step, in a reproducing kernel Hilbert space."""
 
+from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,9 @@ class KONS(KernelLearner):
         self._gram.append(k, rho)
         last = -self.eta / (self.gamma * beta_squared)  # B⁻¹eₜ is (−v, 1) / β²
         self._w = self._project(np.concatenate((self._w - last * v, (last,))))
+
+    def _norm(self) -> float:
+        return sqrt(max(float(self._w @ self._gram.gram(self._w)), 0.0)) if len(self._w) else 0.0
 
     def _project(self, y: Array) -> Array:
         return self._ball.project(y, self._gram)

@@ -5,7 +5,7 @@ from math import isfinite
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.blas import ddot
+from scipy.linalg.blas import ddot, dnrm2
 
 from corectron import _memory
 from corectron._validate import Array, vector, whole
@@ -41,6 +41,9 @@ class LinearLearner(Learner):
     def _scores(self, z: Array | None, w: Array | None = None) -> Array:
         w = self._w if w is None else w
         return w.copy() if z is None else w.dot(z)
+
+    def _norm(self) -> float:
+        return dnrm2(self._w.ravel())
 
     def _update(self, residual: Array, z: Array | None) -> None:
         g = residual if z is None else residual[:, None].dot(z[None]).ravel()

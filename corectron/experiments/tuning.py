@@ -1,0 +1,58 @@
+"""A fair contest: grids of one size, chosen on some seeds and reported on others."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from corectron._validate import whole
+from corectron.experiments.runs import Setting
+from corectron.experiments.scenarios import Scenario
+from corectron.experiments.statistics import best
+from corectron.experiments.sweep import sweep
+
+FIRST_TUNING_SEED = 1_000_000  # reports use 0, 1, …
+Condition = tuple[str, float]  # a feedback model and its level
+OPTIMAL = ("optimal", 0.0)
+
+
+def tune(
+    scenario: Scenario,
+    grids: Mapping[str, Sequence[float]],
+    condition: Condition,
+    seeds: int,
+    jobs: int = -1,
+) -> dict[str, float]:
+    """Each method's best coefficient, on seeds that no report uses."""
+    if len({len(grid) for grid in grids.values()}) != 1:
+        raise ValueError("every method must get a grid of the same size")
+    settings = [
+        Setting(scenario, method, c, FIRST_TUNING_SEED + seed, *condition)
+        for seed in range(whole(seeds, "tuning_seeds"))
+        for method, grid in grids.items()
+        for c in grid
+    ]
+    runs = sweep(settings, jobs)
+    return {method: float(best(runs, method).c.iloc[0]) for method in grids}
+
+
+def report(
+    scenario: Scenario,
+    tuned: Mapping[str, float],
+    conditions: Sequence[Condition],
+    seeds: int,
+    jobs: int = -1,
+) -> pd.DataFrame:
+    """The runs at these coefficients, with the regret against the best action added."""
+    settings = [
+        Setting(scenario, method, c, seed, *condition)
+        for condition in conditions
+        for seed in range(whole(seeds, "seeds"))
+        for method, c in tuned.items()
+    ]
+    runs = sweep(settings, jobs)
+    return runs.assign(against_best=runs.regret + runs.suboptimality)
+
+
+def describe(feedback: str, level: float) -> str:
+    symbol = {"one-swap": "α", "score-perturb": "ξ"}.get(feedback)
+    return f"{feedback}, {symbol} = {level:g}" if symbol else feedback

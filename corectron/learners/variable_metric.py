@@ -1,0 +1,36 @@
+"""The variable-metric learner, whose regret does not grow with the horizon."""
+
+from math import sqrt
+
+from scipy.linalg.blas import daxpy, dnrm2
+
+from corectron._validate import Array, positive
+from corectron.learners.inverse_root import InverseRoot
+from corectron.learners.linear import LinearLearner
+
+
+class VariableMetric(LinearLearner):
+    """Steps along the unit residual in a metric that it stretches (Cai et al., 2026).
+
+    On a mistake, with v = −g/‖g‖ and s = √(vᵀH⁻¹v): H gains (τ/s) v vᵀ, then w gains H⁻¹v. It
+    costs what CoRectron costs, and ignores the scale of the actions.
+
+    Args:
+        n: The length of an action.
+        context_dim: The length of a context, or None for no context.
+        tau: The rate τ. The default is the theory's 1/d; far larger values often do better.
+    """
+
+    def __init__(self, n: int, context_dim: int | None = None, *, tau: float | None = None) -> None:
+        super().__init__(n, context_dim, matrices=1)
+        self.tau = 1 / self.d if tau is None else positive(tau, "tau")
+        self._inverse = InverseRoot(self.d, 1.0)
+
+    def _step(self, w: Array, g: Array) -> Array:
+        length = dnrm2(g)
+        if not length:  # a zero context
+            return w
+        v = g / -length
+        stretch = sqrt(self.tau / dnrm2(v.dot(self._inverse.S)))
+        h, a = self._inverse.add(stretch * v)
+        return daxpy(h, w, self.d, 1 / (a * stretch))

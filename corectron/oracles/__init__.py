@@ -1,0 +1,1 @@
+"""Action sets too large to list, whose argmax is one of SciPy's solvers."""

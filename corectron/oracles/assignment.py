@@ -1,0 +1,50 @@
+"""Assignments of rows to columns."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import linear_sum_assignment
+
+from corectron._validate import Array, matrix, whole
+from corectron.oracles.highs import normalised
+from corectron.oracles.zero_one import ZeroOne
+
+
+class Assignment(ZeroOne):
+    """One-to-one matchings that use up the rows or the columns, whichever are fewer.
+
+    An action is a rows × columns matrix of zeros and ones, flattened row by row.
+
+    Args:
+        rows: How many rows, such as workers.
+        columns: How many columns, such as jobs. The default is `rows`.
+        allowed: A rows × columns array that is False for the pairs that are ruled out.
+
+    >>> Assignment(2).argmax([1, 3, 2, 3])
+    array([0., 1., 1., 0.])
+    """
+
+    def __init__(
+        self, rows: int, columns: int | None = None, *, allowed: ArrayLike | None = None
+    ) -> None:
+        self.shape = (whole(rows, "rows"), whole(rows if columns is None else columns, "columns"))
+        self.n = self.shape[0] * self.shape[1]
+        self._allowed = (
+            matrix(np.ones(self.shape) if allowed is None else allowed, None, "allowed") != 0
+        )
+        if self._allowed.shape != self.shape:
+            raise ValueError(f"allowed must have shape {self.shape}, got {self._allowed.shape}")
+        try:
+            self._best(np.zeros(self.n))
+        except ValueError:
+            raise ValueError("the set is infeasible: allowed leaves no full assignment") from None
+
+    def _best(self, scores: Array) -> Array:
+        costs = np.where(self._allowed, -normalised(scores).reshape(self.shape), np.inf)
+        action = np.zeros(self.shape)
+        action[linear_sum_assignment(costs)] = 1
+        return action.ravel()
+
+    def _allows(self, used: np.ndarray) -> bool:
+        pairs = used.reshape(self.shape)
+        once = pairs.sum(axis=0).max() == pairs.sum(axis=1).max() == 1
+        return bool(once and pairs.sum() == min(self.shape) and self._allowed[pairs].all())

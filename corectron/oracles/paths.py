@@ -1,0 +1,124 @@
+"""Routes through a graph."""
+
+from collections.abc import Hashable, Iterable
+from time import monotonic
+
+import numpy as np
+from scipy.optimize import LinearConstraint
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import NegativeCycleError, bellman_ford, connected_components, dijkstra
+
+from corectron._validate import Array, positive
+from corectron.oracles.highs import maximise, normalised
+from corectron.oracles.zero_one import ZeroOne
+
+
+class ShortestPath(ZeroOne):
+    """The routes from `source` to `target` that visit no node twice, with a 1 for each edge used.
+
+    An edge's cost is minus its score, and may have any sign. With a cycle of negative cost the
+    problem is NP-hard. It is then solved exactly as an integer program, which is far slower, or
+    refused when `time_limit` runs out. A graph with no directed cycle never needs that.
+
+    Args:
+        edges: (from, to) pairs, one for each entry of an action. Nodes may have any names.
+        source: The first node.
+        target: The last node.
+        directed: If False, an edge may be used either way, with one score for both.
+        time_limit: Seconds for one integer program, or None for no limit.
+
+    >>> ShortestPath([("a", "b"), ("b", "c"), ("a", "c")], "a", "c").argmax([-1, -1, -3])
+    array([1., 1., 0.])
+    """
+
+    def __init__(
+        self,
+        edges: Iterable[tuple[Hashable, Hashable]],
+        source: Hashable,
+        target: Hashable,
+        *,
+        directed: bool = True,
+        time_limit: float | None = 10.0,
+    ) -> None:
+        self.time_limit = None if time_limit is None else positive(time_limit, "time_limit")
+        try:
+            nodes = {source: 0, target: 1}
+            ends = [[nodes.setdefault(node, len(nodes)) for node in (a, b)] for a, b in edges]
+        except (TypeError, ValueError):
+            raise ValueError("edges must be (from, to) pairs of hashable nodes") from None
+        if source == target:
+            raise ValueError("source and target must differ")
+        self.n, self._nodes = len(ends), len(nodes)
+        arcs = [(a, b, edge) for edge, (a, b) in enumerate(ends)]
+        arcs += [] if directed else [(b, a, edge) for a, b, edge in arcs]
+        useful = [(a, b, edge) for a, b, edge in arcs if a != b and a != 1 and b != 0]
+        self._tail, self._head, self._edge = np.array(useful, dtype=int).reshape(-1, 3).T
+        if not useful or self._shortest(np.ones(len(useful))) is None:
+            raise ValueError(f"the set is infeasible: no route leads from {source!r} to {target!r}")
+
+    def _best(self, scores: Array) -> Array:
+        costs = -normalised(scores)[self._edge]
+        route = self._shortest(costs)
+        action = np.zeros(self.n)
+        action[self._edge[self._exact(costs) if route is None else route]] = 1
+        return action
+
+    def _shortest(self, costs: Array) -> list[int] | None:
+        """The arcs of a shortest route, or None if a negative cycle is in the way."""
+        keys, order = self._tail * self._nodes + self._head, costs.argsort(kind="stable")
+        pairs, first = np.unique(keys[order], return_index=True)
+        arcs = order[first]  # the cheapest of any parallel arcs
+        solve = dijkstra if costs.min() >= 0 else bellman_ford
+        try:
+            _, previous = solve(self._graph(arcs, costs[arcs]), indices=0, return_predecessors=True)
+        except NegativeCycleError:
+            return None
+        route: list[int] = []
+        node = 1
+        while node > 0 and len(route) < self._nodes:  # rounding can hide a cycle of cost zero
+            key, node = int(previous[node]) * self._nodes + node, int(previous[node])
+            route.append(arcs[pairs.searchsorted(key)])
+        return route if node == 0 else None
+
+    def _exact(self, costs: Array) -> np.ndarray:
+        """Send one unit of flow, entering no node twice; forbid each stray cycle and try again."""
+        deadline = monotonic() + (self.time_limit or np.inf)
+        enters, leaves = (
+            csr_array((np.ones(len(ends)), (ends, range(len(ends)))), (self._nodes, len(ends)))
+            for ends in (self._head, self._tail)
+        )
+        supply = np.append([1, -1], np.zeros(self._nodes - 2))
+        rules = [LinearConstraint(leaves - enters, supply, supply), LinearConstraint(enters, 0, 1)]
+        while (left := deadline - monotonic()) > 0:
+            try:
+                used = np.flatnonzero(maximise(-costs, rules, (0, 1), True, left))
+            except ValueError:
+                if monotonic() < deadline:
+                    raise
+                break
+            _, part = connected_components(self._graph(used, np.ones(len(used))), directed=False)
+            cycles = set(part[self._tail[used]]) - {part[0]}
+            if not cycles:
+                return used
+            for inside in (part == cycle for cycle in sorted(cycles)):
+                within = inside[self._tail] & inside[self._head]
+                rules.append(LinearConstraint(within * 1.0, 0, inside.sum() - 1))
+        raise ValueError(
+            "actions: the scores make a cycle of negative cost, and the exact search reached "
+            f"time_limit={self.time_limit:g} before it proved a route optimal"
+        )
+
+    def _graph(self, arcs: np.ndarray, values: Array) -> csr_array:
+        ends = (self._tail[arcs].astype(np.int32), self._head[arcs].astype(np.int32))
+        return csr_array((values, ends), (self._nodes, self._nodes))
+
+    def _allows(self, used: np.ndarray) -> bool:
+        """Walk from the source: there must always be one way on, until no edge is left."""
+        left, visited = used.copy(), [0]
+        while visited[-1] != 1:
+            onward = np.flatnonzero((self._tail == visited[-1]) & left[self._edge])
+            if len(onward) != 1 or self._head[onward[0]] in visited:
+                return False
+            left[self._edge[onward[0]]] = False
+            visited.append(int(self._head[onward[0]]))
+        return not left.any()
