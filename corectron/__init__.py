@@ -4,6 +4,7 @@ An independent companion to S. Sakaue, "Simple Projection-Free Algorithm for Con
 Recommendation with Logarithmic Regret and Robustness", arXiv:2603.20826.
 """
 
+from corectron._loading import load
 from corectron._memory import set_memory_limit
 from corectron.actions import TopM
 from corectron.kernels import RBF, LinearKernel, PolynomialKernel
@@ -39,5 +40,6 @@ __all__ = [
     "ShortestPath",
     "TopM",
     "VariableMetric",
+    "load",
     "set_memory_limit",
 ]

@@ -1,7 +1,7 @@
 """Kernels on contexts. A scalar kernel k stands for the matrix k(z, z′) times the identity."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ class RBF(Kernel):
     bandwidth: float
 
     def __post_init__(self) -> None:
-        positive(self.bandwidth, "bandwidth")
+        object.__setattr__(self, "bandwidth", positive(self.bandwidth, "bandwidth"))
 
     def against(self, z: Array, rows: Array) -> Array:
         # Expanding the square would be quicker, but cancels for contexts far from the origin.
@@ -52,12 +52,15 @@ class PolynomialKernel(Kernel):
     offset: float = 1.0
 
     def __post_init__(self) -> None:
-        whole(self.degree, "degree")
-        real(self.offset, "offset", least=0)
+        object.__setattr__(self, "degree", whole(self.degree, "degree"))
+        object.__setattr__(self, "offset", real(self.offset, "offset", least=0))
 
     def against(self, z: Array, rows: Array) -> Array:
         with np.errstate(over="ignore"):  # the learner reports it
             return (rows.dot(z) + self.offset) ** self.degree
+
+
+SAVEABLE = (RBF, LinearKernel, PolynomialKernel)
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,16 @@ def as_kernel(kernel: Any, n: int) -> Kernel:
     if not callable(kernel) or isinstance(kernel, type):
         raise ValueError(f"kernel must be like RBF(1.0) or a function k(z, z2), got {kernel!r:.60}")
     return _UsersOwn(kernel, n)
+
+
+def describe(kernel: Any) -> dict[str, Any]:
+    """The kernel as it stands in a saved file."""
+    if type(kernel) not in SAVEABLE:
+        raise ValueError(
+            "this kernel cannot be saved, as a file holds no code; RBF, LinearKernel and "
+            "PolynomialKernel can be"
+        )
+    return {"class": type(kernel).__name__, "arguments": asdict(kernel)}
 
 
 def inner_products(g: Array, values: Array, residuals: Array) -> Array:

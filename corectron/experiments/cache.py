@@ -18,10 +18,7 @@ from corectron.experiments.runs import Result, Setting
 PACKAGE = Path(__file__).parents[1]
 # All that a run imports; a test keeps this list complete.
 SOURCES = (
-    "__init__.py",
-    "_files.py",
-    "_memory.py",
-    "_validate.py",
+    "_*.py",
     "actions.py",
     "kernels.py",
     "textbook.py",

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from corectron._archive import Header
 from corectron._validate import Array
 from corectron.actions import ActionSet
 from corectron.learners.base import Learner, is_mistake
@@ -69,3 +70,10 @@ class Averaged(Learner):
         """The sum, with a zero for each residual that a kernel learner has stored since."""
         missing = len(self.learner._w) - len(self._sum)
         return np.append(self._sum, np.zeros(missing)) if missing else self._sum
+
+    def _describe(self) -> Header:
+        return super()._describe() | {"arguments": {"learner": self.learner._describe()}}
+
+    def _state(self) -> dict[str, Array]:
+        self._sum = self._padded()
+        return self.learner._state() | {"sum": self._sum}

@@ -1,5 +1,6 @@
 """The round protocol that every learner shares."""
 
+import inspect
 import warnings
 from abc import ABC, abstractmethod
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
+from corectron import _archive
 from corectron._validate import Array, vector, whole
 from corectron.actions import ActionSet, as_action_set
 from corectron.learners.projection import Ball
@@ -61,6 +63,29 @@ class Learner(ABC):
             vector(chosen, self.n, "chosen"),
             self._features(context),
         )
+
+    def save(self, path: _archive.Path) -> None:
+        """Write a file that `corectron.load` reads. An old file is replaced whole, or not at all.
+
+        Raises:
+            ValueError: The kernel, or the learner's class, is your own.
+        """
+        _archive.write(path, {"learner": self._describe()}, self._state())
+
+    def _describe(self) -> _archive.Header:
+        """All but the arrays. Each argument of a learner is kept as an attribute of its name."""
+        kind = type(self)
+        if not kind.__module__.startswith("corectron.learners."):
+            raise ValueError(
+                f"{kind.__name__} cannot be saved: load knows only corectron's classes"
+            )
+        arguments = {name: getattr(self, name) for name in inspect.signature(kind).parameters}
+        counters = {name: getattr(self, name) for name in ("rounds", "mistakes", "projections")}
+        return {"class": kind.__name__, "arguments": arguments} | counters
+
+    @abstractmethod
+    def _state(self) -> dict[str, Array]:
+        """Views of the arrays that make up the state, under their names in a saved file."""
 
     def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
         scores = self._scores(features)

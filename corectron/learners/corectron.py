@@ -33,3 +33,6 @@ class CoRectron(LinearLearner):
         # Recursive least squares: w minimises λ‖w‖² + Σ (1 + ⟨g, w⟩)².
         h, a = self._inverse.add(g)
         return daxpy(h, w, self.d, -(1 + ddot(g, w)) / a)
+
+    def _state(self) -> dict[str, Array]:
+        return super()._state() | {"inverse_root": self._inverse.S}

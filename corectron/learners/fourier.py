@@ -48,3 +48,6 @@ class FourierCoRectron(CoRectron):
         z: Any = super()._features(context)
         angles = self._frequencies.dot(z)
         return np.concatenate((np.cos(angles), np.sin(angles))) / sqrt(len(angles))
+
+    def _state(self) -> dict[str, Array]:
+        return super()._state() | {"frequencies": self._frequencies}

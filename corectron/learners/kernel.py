@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from corectron import _memory
+from corectron._archive import Header
 from corectron._validate import Array, vector
 from corectron.actions import ActionSet
-from corectron.kernels import as_kernel, inner_products
+from corectron.kernels import as_kernel, describe, inner_products
 from corectron.learners.base import Learner
 from corectron.learners.inverse_root import OVERFLOW
 from corectron.learners.packed import Cholesky, Packed, enlarged, triangle
@@ -80,6 +81,28 @@ class KernelLearner(Learner):
             packed.reserve(rows)
         self._residuals = enlarged(self._residuals, m, (rows, self.n))
         self._contexts = enlarged(self._contexts, m, (rows, p))
+
+    def _describe(self) -> Header:
+        description = super()._describe()
+        description["arguments"]["kernel"] = describe(self.kernel)
+        return description | {"context_dim": self.context_dim}
+
+    def _state(self) -> dict[str, Array]:
+        m = len(self._w)
+        state = {name: packed.buffer[: triangle(m)] for name, packed in self._triangles.items()}
+        contexts = self._contexts[:m].reshape(m, self.context_dim or 0)
+        return state | {
+            "coefficients": self._w,
+            "contexts": contexts,
+            "residuals": self._residuals[:m],
+        }
+
+    def _make_room(self, context_dim: int) -> None:
+        """Size a new learner for `mistakes` stored residuals, which `load` then fills in."""
+        self._reserve(self.mistakes, context_dim)
+        self.context_dim, self._w = context_dim, np.zeros(self.mistakes)
+        for packed in self._triangles.values():
+            packed.size = self.mistakes
 
     @abstractmethod
     def _norm(self) -> float:

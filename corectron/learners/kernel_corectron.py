@@ -43,3 +43,6 @@ class KernelCoRectron(KernelLearner):
         moved = rho - k.dot(v) - self.lam * v.dot(v)
         self._squared_norm += last * (2 * self.lam * v.dot(self._w) + last * moved)
         self._w = np.concatenate((self._w - last * v, (last,)))
+
+    def _state(self) -> dict[str, Array]:
+        return super()._state() | {"squared_norm": self._squared_norm}

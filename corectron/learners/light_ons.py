@@ -43,3 +43,6 @@ class LightONS(ONS):
         self._y = self._ball.project(y, self._curvature, slack=self.k)
         outside = sqrt(ddot(y, y)) / self.radius if self._y is y else 1.0
         return self._y / max(1.0, outside)
+
+    def _state(self) -> dict[str, Array]:
+        return super()._state() | {"inner_point": self._y}

@@ -42,6 +42,9 @@ class LinearLearner(Learner):
         w = self._w if w is None else w
         return w.copy() if z is None else w.dot(z)
 
+    def _state(self) -> dict[str, Array]:
+        return {"weights": self._w}
+
     def _norm(self) -> float:
         return dnrm2(self._w.ravel())
 

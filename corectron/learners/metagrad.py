@@ -69,3 +69,9 @@ class MetaGrad(LinearLearner):
         self._log_weights += gains - gains**2
         tilted = self._rates * np.exp(self._log_weights - self._log_weights.max())
         return tilted @ self._experts / tilted.sum()
+
+    def _state(self) -> dict[str, Array]:
+        state = super()._state() | {"experts": self._experts, "log_weights": self._log_weights}
+        for i, curvature in enumerate(self._curvatures):
+            state |= curvature.state(f"_{i}")
+        return state

@@ -24,6 +24,9 @@ class Curvature(Metric):
         self.A = dsyr(1.0, gradient, a=self.A, overwrite_a=True)
         return daxpy(h, w, len(w), -1 / (gamma * a))
 
+    def state(self, suffix: str = "") -> dict[str, Array]:
+        return {f"inverse_root{suffix}": self.inverse.S, f"matrix{suffix}": self.A}
+
     def times(self, v: Array, gram_v: Array) -> Array:
         return dsymv(1.0, self.A, v)
 
@@ -66,3 +69,6 @@ class ONS(LinearLearner):
     def _step(self, w: Array, g: Array) -> Array:
         y = self._curvature.newton_step(w, self.eta * g, self.gamma)
         return self._ball.project(y, self._curvature)
+
+    def _state(self) -> dict[str, Array]:
+        return super()._state() | self._curvature.state()

@@ -34,3 +34,6 @@ class VariableMetric(LinearLearner):
         stretch = sqrt(self.tau / dnrm2(v.dot(self._inverse.S)))
         h, a = self._inverse.add(stretch * v)
         return daxpy(h, w, self.d, 1 / (a * stretch))
+
+    def _state(self) -> dict[str, Array]:
+        return super()._state() | {"inverse_root": self._inverse.S}

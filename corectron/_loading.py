@@ -1,0 +1,57 @@
+"""Turning a saved file back into an object."""
+
+from typing import Any
+
+from corectron import _archive
+from corectron._validate import whole
+from corectron.kernels import SAVEABLE
+from corectron.learners.averaged import Averaged
+from corectron.learners.base import Learner
+from corectron.learners.corectron import CoRectron
+from corectron.learners.fourier import FourierCoRectron
+from corectron.learners.kernel import KernelLearner
+from corectron.learners.kernel_corectron import KernelCoRectron
+from corectron.learners.kons import KONS
+from corectron.learners.light_ons import LightONS
+from corectron.learners.metagrad import MetaGrad
+from corectron.learners.ogd import OGD
+from corectron.learners.ons import ONS
+from corectron.learners.variable_metric import VariableMetric
+
+_PAPER = (CoRectron, KernelCoRectron, OGD, ONS, KONS)
+_BEYOND = (Averaged, FourierCoRectron, LightONS, MetaGrad, VariableMetric)
+_CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (*_PAPER, *_BEYOND, *SAVEABLE)}
+
+
+def load(path: _archive.Path) -> Any:
+    """The learner, or the choice model, that was saved to `path`. It goes on bit for bit.
+
+    Raises:
+        ValueError: The file is damaged, is not ours, or comes from a newer version.
+    """
+    with _archive.read(path) as file:
+        loaded = _build(file.header["learner"])
+        if "choices" in file.header:
+            from corectron.choices import ChoiceModel  # needs pandas, which a learner does not
+
+            loaded = ChoiceModel._from_header(file.header["choices"], loaded)
+        file.fill(loaded._state())
+    return loaded
+
+
+def _build(description: _archive.Header) -> Any:
+    """A kernel, or a learner with its counters set and room for its arrays."""
+    if description["class"] not in _CLASSES:
+        raise ValueError(f"the file holds a {description['class']!r}; upgrade corectron to load it")
+    arguments = description["arguments"].items()
+    built = _CLASSES[description["class"]](
+        **{name: _build(value) if isinstance(value, dict) else value for name, value in arguments}
+    )
+    if isinstance(built, Learner):
+        built.rounds = whole(description["rounds"], "the saved rounds", least=0)
+        built.mistakes = whole(description["mistakes"], "the saved mistakes", least=0)
+        if built._ball:
+            built._ball.count = whole(description["projections"], "the saved projections", least=0)
+    if isinstance(built, KernelLearner) and description["context_dim"] is not None:
+        built._make_room(whole(description["context_dim"], "the saved context_dim"))
+    return built
