@@ -8,6 +8,7 @@ import pandas as pd
 
 from corectron import KONS, ONS, LinearKernel
 from corectron.experiments import sweep as grids
+from corectron.experiments import tuning
 from corectron.experiments.runs import stream
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import Interval, paired
@@ -15,6 +16,10 @@ from corectron.experiments.sweep import BANDWIDTHS, COEFFICIENTS, coefficient_gr
 from corectron.experiments.variants import LiteralKONS
 
 PAST_THE_EDGE = (1e-6, 1e-5, 1e-4, 3e-4, 0.001, 0.003, 0.01, 0.1, 1.0)
+METAGRAD_GRIDS = {
+    "corectron-l": (1e-4, 3e-4, 0.001, 0.003, 0.01),
+    "metagrad": (0.01, 0.03, 0.1, 0.3, 1.0),
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,17 @@ class Audit:
     @cached_property
     def past_the_edge(self) -> pd.DataFrame:
         return self._run([Scenario(self.horizon)], ("corectron-l", "ons-unbounded"), PAST_THE_EDGE)
+
+    @cached_property
+    def light(self) -> pd.DataFrame:
+        return self._run([Scenario(self.horizon)], ("lightons",), COEFFICIENTS)
+
+    @cached_property
+    def metagrad(self) -> pd.DataFrame:
+        """MetaGrad and CoRectron-L, tuned as on MetaGrad's page."""
+        scenario = Scenario(self.horizon)
+        tuned = tuning.tune(scenario, METAGRAD_GRIDS, tuning.OPTIMAL, 2, self.jobs)
+        return tuning.report(scenario, tuned, [tuning.OPTIMAL], min(self.seeds, 4), self.jobs)
 
     @cached_property
     def kernel(self) -> pd.DataFrame:

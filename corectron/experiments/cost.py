@@ -29,6 +29,12 @@ def against_horizon(horizons: Sequence[int] = HORIZONS, repeats: int = 2) -> pd.
     return _time([(m, Scenario(horizon)) for m in METHODS for horizon in horizons], repeats)
 
 
+def projection_growth(method: str, horizon: int = 16_000) -> float:
+    """The power of T in the number of projections. It settles only once T is well above d."""
+    runs = _time([(method, Scenario(max(1, horizon // part))) for part in (4, 2, 1)], repeats=1)
+    return exponent(runs.horizon, runs.projections)
+
+
 def _time(cases: list[tuple[str, Scenario]], repeats: int) -> pd.DataFrame:
     """The worst case: a user so noisy, and a ridge so weak, that nearly every round projects."""
     settings = [
