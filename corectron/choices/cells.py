@@ -1,0 +1,132 @@
+"""Making labels, flags and numbers of a column's cells."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from corectron._validate import Array
+from corectron.choices.layout import fold
+from corectron.choices.table import TEXT
+
+MISSING = (
+    "",
+    "NA",
+    "N/A",
+    "n/a",
+    "NaN",
+    "nan",
+    "NULL",
+    "null",
+    "#N/A",
+    "#NV",
+    "<NA>",
+    "-",
+    ".",
+    "?",
+)
+_TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_FLAGS = _TRUTH | {"1": 1.0, "0": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
+_WHOLE = re.compile(r"([+-]?\d+)[.,]0{1,2}")  # an id that has been through a float
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand, or three decimals?
+_UNIT = re.compile(r" ?[$€£¥%] ?")
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(([1-9]\d{{0,2}}([{group} '’]\d{{3}})+|\d+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+class Labels(NamedTuple):
+    """A code for each row, −1 where the cell is empty, and each code's first spelling."""
+
+    codes: np.ndarray
+    spellings: list[str]
+
+
+def key(label: str) -> str:
+    """The same for two spellings of one label."""
+    whole = _WHOLE.fullmatch(label)
+    return whole[1] if whole else fold(label)
+
+
+def as_text(column: np.ndarray) -> np.ndarray:
+    return column if column.dtype == TEXT else np.where(np.isnan(column), "", column.astype(TEXT))
+
+
+def is_missing(column: np.ndarray) -> np.ndarray:
+    if column.dtype != TEXT:
+        return np.isnan(column)
+    missing = np.strings.str_len(column) <= 4
+    missing[missing] = np.isin(column[missing], np.array(MISSING, TEXT))
+    return missing
+
+
+def labels(column: np.ndarray, literal: bool = False, exact: bool = False) -> Labels:
+    """`literal` makes NA a label like any other, and `exact` keeps letter case apart."""
+    codes, found = pd.factorize(as_text(column).astype(object))
+    keys: dict[str, int] = {}
+    spellings: list[str] = []
+    recode = []
+    for label in found:
+        if not label or (label in MISSING and not literal):
+            recode.append(-1)
+            continue
+        recode.append(keys.setdefault(label if exact else key(label), len(keys)))
+        if len(keys) > len(spellings):
+            spellings.append(label if exact or not _WHOLE.fullmatch(label) else key(label))
+    return Labels(np.array(recode, int)[codes], spellings)
+
+
+def flags(column: np.ndarray) -> Array:
+    """1, 0, or NaN for a cell that is neither."""
+    codes, spellings = labels(column)
+    return np.array([*(_FLAGS.get(key(label), np.nan) for label in spellings), np.nan])[codes]
+
+
+def readings(column: np.ndarray, marks: str) -> dict[str, Array]:
+    """The column as numbers, NaN where a cell is none, under each decimal mark that fits best.
+
+    Two entries mean that the column alone cannot decide. The key "" means that it does not matter.
+    """
+    if column.dtype != TEXT:
+        return {"": column}
+    cells = np.where(is_missing(column), "nan", column)
+    if (plain := _plain(cells, marks)) is not None:
+        return plain
+    codes, found = pd.factorize(cells.astype(object))
+    spelt = [fold(cell).replace("−", "-") for cell in found]
+    if len({unit[0].strip() for cell in spelt if (unit := _UNIT.search(cell))}) == 1:
+        spelt = [_UNIT.sub("", cell, count=1) for cell in spelt]
+    tried = {mark: np.array([_number(cell, mark) for cell in spelt])[codes] for mark in marks}
+    counts = {mark: np.isfinite(values).sum() for mark, values in tried.items()}
+    first, last = tried[marks[0]], tried[marks[-1]]
+    if np.array_equal(first, last, equal_nan=True):
+        return {"": first}
+    return {mark: tried[mark] for mark in marks if counts[mark] == max(counts.values())}
+
+
+def _plain(cells: np.ndarray, marks: str) -> dict[str, Array] | None:
+    """The usual case, quickly: bare numbers, with one kind of mark that is no thousand."""
+    signs, decided, values = set(), len(marks) == 1, np.empty(len(cells))
+    for start in range(0, len(cells), 50_000):
+        texts = cells[start : start + 50_000].tolist()
+        joined = "\0".join(texts)
+        signs |= {sign for sign in ".,_" if sign in joined}
+        mark = "".join(signs)
+        if len(mark) > 1 or mark not in marks:
+            return None
+        decided = decided or any(mark in x and not _GROUPED.fullmatch(x) for x in texts if mark)
+        try:
+            values[start : start + 50_000] = np.array(joined.replace(",", ".").split("\0"), float)
+        except ValueError:
+            return None
+    return {mark: values} if decided or not mark else None
+
+
+def _number(cell: str, mark: str) -> float:
+    if not _NUMBER[mark].fullmatch(cell):
+        return _TRUTH.get(cell, np.nan)
+    return float(re.sub(rf"[^\de+\-{mark}]", "", cell).replace(",", "."))

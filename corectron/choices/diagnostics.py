@@ -1,0 +1,70 @@
+"""What a hit rate must be read against: two trivial predictors, and features that cheat."""
+
+import numpy as np
+
+from corectron._validate import Array
+from corectron.choices.cells import Labels, key
+from corectron.choices.model import ChoiceModel
+from corectron.choices.sets import Sets
+
+
+def baselines(model: ChoiceModel, sets: Sets) -> dict[str, np.ndarray]:
+    """Whether each baseline predicts each choice. Brings the model's tallies up to date."""
+    keys = [key(item) for item in sets.items.spellings]
+    counts = [model.popularity.get(k, 0) for k in keys]
+    items, answers = sets.items.codes.tolist(), sets.items.codes[sets.chosen]
+    popular = []
+    for start, size, answer in zip(
+        sets.starts.tolist(), sets.sizes.tolist(), answers.tolist(), strict=True
+    ):
+        popular.append(max(items[start : start + size][::-1], key=counts.__getitem__))
+        counts[answer] += 1
+    before = keys.index(model.previous) if model.previous in keys else -1
+    model.popularity |= dict(zip(keys, counts, strict=True))
+    model.previous = keys[answers[-1]]
+    return {
+        "most_popular": answers == popular,
+        "repeat_previous": answers == np.append(before, answers[:-1]),
+    }
+
+
+def give_aways(sets: Sets) -> list[str]:
+    """A warning for each feature that alone singles out the chosen row of nearly every set."""
+    real = sets.sizes > 1
+    if real.sum() < 10:  # too few to tell from luck
+        return []
+    warnings = []
+    for name, values in sets.features.items():
+        if isinstance(values, Labels):
+            codes = values.codes + 1
+            if codes.max() > real.sum() / 2:
+                continue
+            rates = np.bincount(codes, sets.chosen) / np.maximum(np.bincount(codes), 1)
+            rules = [rates[codes]]
+        else:
+            rules = [values, -values, 1.0 * (values != 0), 1.0 * (values == 0)]
+        share = max(_singles_out(sets, rule)[real].mean() for rule in rules)
+        if share >= 0.98:
+            warnings.append(
+                f"{name!r} alone gives the choice away in {share:.0%} of the sets. If it was "
+                "recorded after the choice, leave it out of --features."
+            )
+    return warnings
+
+
+def _singles_out(sets: Sets, scores: Array) -> np.ndarray:
+    rivals = np.maximum.reduceat(np.where(sets.chosen, -np.inf, scores), sets.starts)
+    return scores[sets.chosen] > rivals
+
+
+def idle(sets: Sets) -> list[str]:
+    """The features that never differ within a set."""
+    columns = {n: x.codes if isinstance(x, Labels) else x for n, x in sets.features.items()}
+    return [name for name, x in columns.items() if (x == x[sets.starts].repeat(sets.sizes)).all()]
+
+
+def met_once(sets: Sets) -> list[str]:
+    """The items with a single row, where most items have many."""
+    counts = np.bincount(sets.items.codes)
+    once = np.flatnonzero((counts == 1) & (np.median(counts) >= 10))
+    return [sets.items.spellings[code] for code in once]

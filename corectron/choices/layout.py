@@ -1,0 +1,79 @@
+"""What a user says about a table: which columns mean what, and how to read it."""
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+AVAILABILITY = ("av", "avail", "available", "availability")  # recognised without being named
+
+
+def fold(text: object) -> str:
+    """What is left of a name once letter case and stray spaces are set aside."""
+    return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
+
+
+def names(value: str | Sequence[str]) -> list[str]:
+    """A list of names, from a list or from text with commas, each name once."""
+    listed = value.split(",") if isinstance(value, str) else value
+    return list(dict.fromkeys(str(name).strip() for name in listed if str(name).strip()))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The arguments of `replay` that describe the table. A saved model keeps them."""
+
+    chosen: str | None = None
+    set: str | None = None
+    item: str | None = None
+    features: list[str] | None = None
+    wide: bool = False
+    available: str | None = None
+    text: list[str] = field(default_factory=list)
+    codes: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not self.chosen:
+            raise ValueError("--chosen is needed: the column that marks the choice")
+        if self.wide and not self.features:
+            raise ValueError("--wide needs --features: the stems, such as price for price.beach")
+        if self.wide and self.item:
+            raise ValueError("--wide takes no --item: the items are in the columns' names")
+        if not self.wide and not (self.set and self.item):
+            raise ValueError("--set and --item are needed, or --wide for one row per choice")
+        if self.codes and not self.wide:
+            raise ValueError("--codes is for --wide tables only")
+
+    @property
+    def landmarks(self) -> list[str]:
+        """Names by which to find the header."""
+        return [name for name in (self.chosen, self.set, self.item, *(self.features or ())) if name]
+
+    def may_use(self, column: object) -> bool:
+        """False for a column that cannot be a part of this layout, so need not be kept."""
+        parts = (*self.landmarks, self.available or "av")
+        return self.features is None or any(fold(part) in fold(column) for part in parts)
+
+    def is_text(self, name: str | None) -> bool:
+        return fold(name) in map(fold, self.text)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The arguments of `replay` that concern one file. A saved model does not keep them."""
+
+    skip_bad: bool = False
+    max_levels: int | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+def parse_codes(codes: str | Mapping[object, object]) -> dict[str, str]:
+    if not isinstance(codes, str):
+        return {str(code): str(item) for code, item in codes.items()}
+    pairs = [[side.strip() for side in pair.split("=")] for pair in names(codes)]
+    found = {pair[0]: pair[1] for pair in pairs if len(pair) == 2 and all(pair)}
+    if len(found) < len(pairs):
+        raise ValueError(f"--codes must be like 1=TRAIN,2=CAR, with each code once; got {codes!r}")
+    return found
