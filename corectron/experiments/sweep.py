@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from threading import Lock
 from typing import Any
 
 import pandas as pd
@@ -20,6 +21,8 @@ BANDWIDTHS = (0.5, 1.0, 2.0)
 LINEAR_METHODS = ("corectron-l", "ons", "ogd")
 KERNEL_METHODS = ("corectron-k", "kons", *LINEAR_METHODS)
 TUNED = {"corectron-l": 0.001, "ons": 0.1, "ogd": 1.0}  # the paper's choice of c for Figure 5
+
+_ONE_AT_A_TIME = Lock()  # a Dask worker's threads would share one timer and one BLAS limit
 
 
 def coefficient_grid(
@@ -60,11 +63,16 @@ def paper(only: str | None = None) -> list[Setting]:
 
 
 def sweep(
-    settings: Iterable[Setting], jobs: int = -1, use_cache: bool = True, progress: bool = False
+    settings: Iterable[Setting],
+    jobs: int = -1,
+    use_cache: bool = True,
+    progress: bool = False,
+    scheduler: str = "",
 ) -> pd.DataFrame:
     """One row per distinct setting, in the order given. `jobs=-1` uses every core.
 
-    With `use_cache=False` the cache is neither read nor written.
+    With `use_cache=False` the cache is neither read nor written. With the address of a Dask
+    `scheduler`, its workers do the runs in place of `jobs` local processes.
     """
     if jobs != -1:
         whole(jobs, "jobs")
@@ -75,7 +83,9 @@ def sweep(
     missing = [setting for setting, result in results.items() if result is None]
     total, done = len(results), len(results) - len(missing)
     with tqdm(total=total, initial=done, unit="run", disable=not progress) as bar:
-        for setting, result in _locally(missing, jobs) if missing else ():
+        for setting, result in (
+            _on_cluster(missing, scheduler) if scheduler else _locally(missing, jobs)
+        ):
             results[setting] = result
             if cache:
                 cache.put(setting, result)
@@ -84,8 +94,17 @@ def sweep(
 
 
 def _locally(settings: list[Setting], jobs: int) -> Iterator[tuple[Setting, Result]]:
-    parallel = Parallel(jobs, return_as="generator_unordered")
-    return parallel(delayed(_work)(setting, CODE) for setting in settings)
+    if settings:
+        parallel = Parallel(jobs, return_as="generator_unordered")
+        yield from parallel(delayed(_work)(setting, CODE) for setting in settings)
+
+
+def _on_cluster(settings: list[Setting], address: str) -> Iterator[tuple[Setting, Result]]:
+    from corectron.experiments import cluster  # an extra of its own
+
+    with cluster.connected(address) as client:
+        if settings:
+            yield from cluster.unordered(client, _work, settings, code=CODE)
 
 
 def _work(setting: Setting, code: str) -> tuple[Setting, Result]:
@@ -94,7 +113,8 @@ def _work(setting: Setting, code: str) -> tuple[Setting, Result]:
             "a worker has other corectron code than the process that started the sweep; "
             "restart both with the same version"
         )
-    return setting, run(setting)
+    with _ONE_AT_A_TIME:
+        return setting, run(setting)
 
 
 def _columns(setting: Setting) -> dict[str, Any]:
