@@ -13,6 +13,7 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --nbval-lax --nbval-current-env tests corectron $(NOTEBOOKS)
+	$(BIN)/pytest -m installed
 
 # Rerun the notebooks in place, and redraw the README's figure from the new output.
 notebooks: $(READY)

@@ -32,6 +32,21 @@ parts:
       - file: notebooks/second_order_perceptron
       - file: notebooks/exact_arithmetic
       - file: notebooks/table_1_cost
+  - caption: Beyond the paper
+    chapters:
+      - file: notebooks/lightons
+      - file: notebooks/metagrad
+      - file: notebooks/variable_metric
+      - file: notebooks/noisy_users
+      - file: notebooks/long_horizons
+      - file: notebooks/real_oracles
+      - file: book/which_learner
+  - caption: Your own data
+    chapters:
+      - file: notebooks/real_choices
+      - file: book/own_data
+      - file: notebooks/your_choices
+      - file: book/saving
   - caption: Manual
     chapters:
       - file: book/rerun

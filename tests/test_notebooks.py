@@ -31,6 +31,13 @@ RERUNS = {
     "table_1_cost": ("context_lengths=1,2,3 horizon=20 horizons=10,20 repeats=1", "d = 30$"),
     "theorem_1_regret_bound": ("horizon=500 lam=7 seeds=1 context_lengths=1,3 jobs=1", "After 500"),
     "theorem_2_suboptimal_feedback": ("horizon=900 levels=0.2 seeds=1", "83 of 83"),
+    "lightons": ("horizon=200 seeds=2 coefficients=2e-4,1 jobs=1", "c = 0.0002"),
+    "long_horizons": ("horizon=300 exact_noisy_horizon=150 seeds=1 jobs=1", "after 300 rounds"),
+    "metagrad": ("horizon=60 seeds=2 tuning_seeds=1 levels=0.3 jobs=1", "α = 0.3"),
+    "noisy_users": ("horizon=99 kernel_horizon=30 seeds=2 turn=20 levels=0.2 jobs=1", "by 20°"),
+    "real_oracles": ("side=3 trips=70 items=4 packings=9", "its first 7 trips"),
+    "variable_metric": ("horizon=60 seeds=2 tuning_seeds=1 level=0.3 jobs=1", "α = 0.3"),
+    "real_choices": ("shuffles=2 most=60", "60 choices"),
     "speed": ("scale=0.02 repeats=1", "T = 200 "),
 }
 
@@ -74,6 +81,19 @@ def test_a_bad_parameter_lists_the_valid_ones(name, value, message, capsys):
     error = capsys.readouterr().err
     assert message in error
     assert "seeds: int = 10" in error
+
+
+def test_the_choice_notebook_reads_your_file_and_keeps_its_text_as_text(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = ["$\\frac{$", "<script>*x*</script>"]
+    rows = [f"{i // 2},{names[i % 2]},{i % 2},{i % 7}" for i in range(30)]
+    (tmp_path / "mine.csv").write_text("\n".join(["visit,dish,eaten,price", *rows]))
+    flags = "-p file mine.csv -p set visit -p item dish -p chosen eaten"
+    assert main(["run", "your_choices", *flags.split()]) == 0
+    assert all(f"dish={name}" in shown("your_choices.out.ipynb") for name in names)
+    cells = nbformat.read("your_choices.out.ipynb", 4).cells
+    kinds = {kind for cell in cells for o in cell.get("outputs", ()) for kind in o.get("data", ())}
+    assert kinds == {"image/png", "text/plain"}
 
 
 def test_an_unknown_notebook_lists_the_known_ones(capsys):

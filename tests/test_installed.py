@@ -1,0 +1,64 @@
+"""The sdist, the wheel and a git URL, in a new environment and an empty folder."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+pytestmark = pytest.mark.installed
+LEARNER = """
+import corectron, corectron.theory
+learner = corectron.Averaged(corectron.CoRectron(4))
+learner.learn(corectron.Assignment(2), [0, 1, 1, 0])
+learner.save("model")
+print(corectron.load("model").recommend(corectron.Assignment(2)))
+"""
+REPLAY = ["replay", "trips.csv", "--wide", "--chosen", "mode", "--features", "cost", "--json"]
+
+
+def test_outside_the_checkout(tmp_path):
+    home, folder = tmp_path / "environment", tmp_path / "empty"
+    folder.mkdir()
+
+    def call(program, *arguments, status=0):
+        command = [home / "bin" / program, *arguments]  # an absolute `program` stays as it is
+        result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        assert result.returncode == status, (result.stdout + result.stderr)[-5000:]
+        return result.stderr if status else result.stdout
+
+    def install(*what):
+        call("pip", "install", "--quiet", "--constraint", ROOT / "requirements.lock", *what)
+
+    def installation():
+        files = (path for path in home.rglob("*") if "__pycache__" not in path.parts)
+        return {path: path.stat().st_mtime_ns for path in files if path.is_file()}
+
+    call(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # the wheel, from the sdist
+    (wheel,) = tmp_path.glob("*.whl")
+    call(sys.executable, "-m", "venv", home)
+    (folder / "trips.csv").write_text("mode,cost.bus,cost.car\nbus,1,2\ncar,4,3\n")
+
+    install(wheel)
+    assert call("python", "-c", LEARNER) == "[0. 1. 1. 0.]\n"
+    assert "[book]" in call("corectron", *REPLAY, status=1)
+
+    install(f"{wheel}[book]")
+    before = installation()
+    assert json.loads(call("corectron", *REPLAY))["rounds"] == 2
+    call("corectron", "run", "algorithm_1", "-p", "horizon", "9")
+    assert "in 9 rounds" in (folder / "algorithm_1.out.ipynb").read_text("utf-8")
+    call("corectron", "sweep", "--only", "linear", "--out", "runs.csv")
+    assert len((folder / "runs.csv").read_text().splitlines()) == 211
+    call("corectron", "book")
+    assert "holds with a caveat" in (folder / "_build/html/notebooks/scorecard.html").read_text(
+        "utf-8"
+    )
+    assert installation() == before
+
+    if (ROOT / ".git").exists():
+        call("pip", "uninstall", "--yes", "corectron")
+        install(f"corectron[book] @ git+{ROOT.as_uri()}")
+        call("corectron", "run", "quick_start", "-p", "horizon", "50")
+        assert json.loads(call("corectron", *REPLAY))["rounds"] == 2
