@@ -29,6 +29,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     nitpick_ignore: [["py:exc", ValueError], ["py:exc", OSError]]
     html_static_path: [book/_static]
     html_css_files: [book.css]
