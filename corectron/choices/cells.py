@@ -28,6 +28,9 @@ MISSING = (
 )
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _FLAGS = _TRUTH | {"1": 1.0, "0": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
+# A spreadsheet writes its booleans in its own language.
+_FLAGS |= dict.fromkeys(("wahr", "vrai", "verdadero", "vero", "waar"), 1.0)
+_FLAGS |= dict.fromkeys(("falsch", "faux", "falso", "onwaar"), 0.0)
 _WHOLE = re.compile(r"([+-]?\d+)[.,]0{1,2}")  # an id that has been through a float
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand, or three decimals?
 _UNIT = re.compile(r" ?[$€£¥%] ?")

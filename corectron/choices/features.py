@@ -7,8 +7,9 @@ import numpy as np
 from corectron._validate import Array
 from corectron.choices import cells
 from corectron.choices.cells import Labels
-from corectron.choices.layout import Layout
+from corectron.choices.layout import Layout, fold
 from corectron.choices.long import Long
+from corectron.choices.table import listing
 
 LARGEST = 1e100  # leaves room to square and to add up
 
@@ -23,6 +24,9 @@ def read_features(
     """`kinds` says "number" or "text" for the features that a saved model already knows."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"--decimal must be a point or a comma, got {decimal!r}")
+    used = {fold(name) for name in (*layout.landmarks, *long.features)}
+    if unused := [name for name in layout.text if fold(name) not in used]:
+        raise ValueError(f"--text names {listing(unused)}, which is not a column in use")
     text, numeric, needs = {}, {}, {}
     for name, column in long.features.items():
         needed = needs[name] = long.available & ~long.absent.get(name, np.zeros(len(column), bool))
@@ -34,6 +38,10 @@ def read_features(
                 continue
         text[name] = _levels(long, name, column, needed, layout.is_text(name), max_levels)
 
+    if guessed := [name for name in text if not layout.is_text(name)]:
+        long.table.notes.append(
+            f"Read as labels, with a weight for each value: {listing(guessed)}."
+        )
     evidence = {mark for found in numeric.values() if len(found) == 1 for mark in found} - {""}
     numbers = {}
     for name, found in numeric.items():
@@ -85,7 +93,11 @@ def _mark(long: Long, name: str, found: dict[str, Array], evidence: set[str]) ->
     point, comma = found["."], found[","]
     i = int(np.argmax((point != comma) & ~(np.isnan(point) & np.isnan(comma))))
     cell = str(long.features[name][i])
-    if long.table.point_is_decimal and "," not in cell:
+    if "," not in cell and long.table.delimiter == ",":
+        return "."
+    # If every cell is like 3.125, a wrong guess would change the unit and nothing else.
+    if long.table.delimiter != ";" and np.allclose(comma, 1000 * point, equal_nan=True):
+        long.table.notes.append(f"The points in {name!r} were read as decimal; see --decimal.")
         return "."
     raise ValueError(
         f"{long.row(i)} has {cell!r} in {name!r}, and nothing in the table shows whether its "

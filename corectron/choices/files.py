@@ -64,7 +64,7 @@ def _delimited(
     headers = {each: _header(top(each), layout.landmarks) for each in delimiter or ",;\t|"}
     delimiter = max(headers, key=lambda each: headers[each][0])
     table = _collect(_lines(data, used, delimiter), headers[delimiter][1], layout, limit)
-    table.point_is_decimal = delimiter == ","
+    table.delimiter = delimiter
     if used == "cp1252" and not reading.encoding:
         table.notes.append("The file is not UTF-8, so it was read as Windows-1252; see --encoding.")
     return table

@@ -83,4 +83,6 @@ def from_long(table: Table, layout: Layout, with_choice: bool) -> Long:
         if len(features) < len(others):
             table.notes.append("A column without a name was not used as a feature.")
     long.features = {name: table[name] for name in features}
+    if len({table.find(name) for name in features}) < len(long.features):
+        raise ValueError("--features names one column twice")
     return long

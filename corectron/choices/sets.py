@@ -125,7 +125,7 @@ def _group(long: Long, features: dict[str, Array | Labels], skip_bad: bool) -> S
         cause = describe(int((rows & (codes == codes[first])).argmax()))
         count = f"{bad.sum():,} of {len(bad):,} sets"
         if bad.all():
-            raise ValueError(f"{cause}. No set is without a fault")
+            raise ValueError(f"{cause}. Every set has some fault")
         if not skip_bad:
             raise ValueError(f"{cause}. --skip-bad would leave out {count}")
         notes.append(f"Skipped {count}. The first: {cause}.")

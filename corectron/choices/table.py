@@ -19,7 +19,7 @@ class Table:
     names: list[str]
     columns: dict[int, np.ndarray]  # by position; those that cannot be needed are left out
     rows: Any  # what a message calls each row: its line in a file, or its label in a DataFrame
-    point_is_decimal: bool = True  # whether 1.234 is a small number, if nothing else decides
+    delimiter: str = ","  # a hint at the decimal mark; a workbook counts as having commas
     overlong: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # positions of rows
     notes: list[str] = field(default_factory=list)
 
@@ -35,7 +35,10 @@ class Table:
     def __getitem__(self, name: str) -> np.ndarray:
         position = self.find(name)
         if position is None:
-            raise ValueError(f"there is no column {name!r}. The columns are {listing(self.names)}")
+            hint = "; see --delimiter" if len(self.names) == 1 else ""
+            raise ValueError(
+                f"there is no column {name!r}. The columns are {listing(self.names)}{hint}"
+            )
         return self.columns[position]
 
 

@@ -44,6 +44,7 @@ SAVED = {
     "mixed case": lambda t: csv(t[:20]) + csv(t[20:], header=False).upper(),
     "yes and no": lambda t: csv(t.assign(chosen=t.chosen.map({0: "No", 1: "YES"}))),
     "booleans": lambda t: csv(t.astype({"chosen": bool})).replace("True", "TRUE"),
+    "German booleans": lambda t: csv(t.assign(chosen=t.chosen.map({0: "FALSCH", 1: "WAHR"}))),
     "float flags": lambda t: csv(t.astype({"chosen": float}), sep=";", decimal=","),
     "thousands": lambda t: csv(costs(t, "${:,.2f}")),
     "German thousands": lambda t: csv(costs(t, "{:,.2f} €", swap=True), sep=";"),
@@ -85,6 +86,9 @@ def test_an_ambiguous_decimal_mark(play):
     small, large = (play(text, decimal=mark, **options).weights["cost"] for mark in ".,")
     assert small == pytest.approx(1000 * large)
     assert play(text.replace(";", ","), **options).weights["cost"] == small
+    assert play(text.replace(";", "\t"), **options).weights["cost"] == small
+    with pytest.raises(ValueError, match="--decimal"):
+        play(text.replace(";", "\t").replace("2.250", "950"), **options)
     assert play(text.replace(";2\n", ";2,5\n"), **options).weights["cost"] == pytest.approx(large)
 
 
@@ -123,6 +127,9 @@ def test_a_bad_set_is_named_or_skipped_and_counted(rows, message, play):
         (GOOD.replace("cost", "cost,COST"), {"features": "Cost"}, "several columns"),
         (GOOD, {"set": "trips"}, "no column 'trips'. The columns are 'trip', 'mode'"),
         (GOOD, {"encoding": "klingon"}, "--encoding"),
+        (GOOD, {"text": "colour"}, "--text names 'colour'"),
+        (GOOD, {"features": "cost,COST"}, "twice"),
+        (GOOD.replace(",", " "), {}, "--delimiter"),
         (GOOD, {"sheet": "Data"}, "--sheet"),
         (GOOD.replace(",5", ",x").replace(",7", ",y"), {}, "mixes numbers and text.*--text cost"),
         (GOOD.replace("a,", "é,").encode() + b"\xff", {}, "stray byte in row 7"),
