@@ -174,7 +174,7 @@ class Bounds:
     """The links of the proof, round by round. With an exact oracle each is at most the next.
 
     Attributes:
-        regret: R. The next three bound its absolute value too.
+        regret: The regret R. The next three bound its absolute value too.
         cauchy_schwarz: N√Φ, where N² = λ‖u‖² + Σ r² is the squared A-norm of u.
         elliptical: N times the root of the elliptical potential (Lemma 2).
         template: N√H (Lemma 3), the first claim of Theorem 1.

@@ -9,8 +9,10 @@ from IPython.display import Markdown, display
 
 
 def say(text: str) -> None:
-    """Show Markdown. Numbers written this way stay true when a parameter changes."""
-    display(Markdown(inspect.cleandoc(text)))
+    """Show paragraphs of Markdown. Numbers written this way stay true when a parameter changes."""
+    # On a line of its own, a number that ends a sentence would start a list.
+    paragraphs = inspect.cleandoc(text).split("\n\n")
+    display(Markdown("\n\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)))
 
 
 def table(rows: Any, digits: str = ".3g") -> None:
@@ -26,7 +28,7 @@ def table(rows: Any, digits: str = ".3g") -> None:
         return text.replace("|", r"\|")
 
     lines = [frame.columns, ["---"] * frame.shape[1], *frame.itertuples(index=False)]
-    say("\n".join("| " + " | ".join(map(cell, line)) + " |" for line in lines))
+    display(Markdown("\n".join("| " + " | ".join(map(cell, line)) + " |" for line in lines)))
 
 
 def source(*objects: Any) -> None:

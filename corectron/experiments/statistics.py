@@ -46,5 +46,7 @@ def best(runs: pd.DataFrame, method: str, column: str = "regret") -> pd.DataFram
 
 
 def exponent(sizes: ArrayLike, costs: ArrayLike) -> float:
-    """The slope of a straight line through the points on log–log axes."""
+    """The slope of a straight line through the points on log–log axes, or NaN if there is none."""
+    if len(np.unique(sizes)) < 2 or not (np.asarray(costs) > 0).all():
+        return np.nan
     return float(np.polyfit(np.log(sizes), np.log(costs), 1)[0])
