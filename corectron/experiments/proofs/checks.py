@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from corectron.experiments.runs import one_thread
+
 
 class Check(NamedTuple):
     """left ≤ right, or left = right if `equal`, entry by entry and up to `tolerance`."""
@@ -37,7 +39,8 @@ def outcomes(statement: Statement, cases: Sequence[Any]) -> pd.DataFrame:
     """One row per case: its family, how near it comes to failing, and the last left / right."""
     rows = []
     for case in cases:
-        check = statement(case)
+        with one_thread():  # on matrices this small, more threads only get in each other's way
+            check = statement(case)
         left, right = np.ravel(check.left)[-1], np.ravel(check.right)[-1]
         rows.append((case.family, check.violation, left / right if right else np.nan))
     return pd.DataFrame(rows, columns=["family", "violation", "ratio"])

@@ -58,7 +58,7 @@ class Record:
             self.potentials, self.regrets, suboptimalities=self.suboptimalities, **known
         )
 
-    @cached_property
+    @property
     def gram(self) -> Array:
         """The T × T matrix K, straight from its definition."""
         g, Z = self.residuals, self.contexts

@@ -40,7 +40,7 @@ def logdet_identity(run: Record) -> Check:
     """Σ log(1 + μ), against the d × d determinant and the T × T one."""
     p = run.potentials
     # The leading blocks of a Cholesky factor give every round's determinant.
-    L = np.linalg.cholesky(np.eye(len(run.gram)) + run.gram / run.lam)
+    L = np.linalg.cholesky(np.eye(len(p.mu)) + run.gram / run.lam)
     determinants = np.array([p.logdet, 2 * np.log(L.diagonal()).cumsum()])
     return Check(np.log1p(p.mu).cumsum(), determinants, p.rounding * (1 + p.logdet), equal=True)
 
