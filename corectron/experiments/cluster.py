@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from distributed import Client, KilledWorker, as_completed
+from distributed.comm import get_address_host_port
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60
@@ -14,6 +15,7 @@ WORKER_SECONDS = 60
 @contextmanager
 def connected(address: str) -> Iterator[Client]:
     try:
+        get_address_host_port(address)  # a Client would hang over a malformed address
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None

@@ -86,3 +86,9 @@ def test_an_unreachable_scheduler(tmp_path, monkeypatch, capsys):
         assert main(["sweep", "--out", str(tmp_path / "r.csv"), "--scheduler", address]) == 1
     assert f"cannot reach a Dask scheduler at '{address}'" in capsys.readouterr().err
     assert not (tmp_path / "r.csv").exists()
+
+
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1", "127.0.0.1:port"])
+def test_a_malformed_address(address):
+    with pytest.raises(ValueError, match="cannot reach a Dask scheduler"):
+        sweep(GRID[:1], scheduler=address)
