@@ -1,6 +1,5 @@
 """An averaged CoRectron, with what it takes to turn a table's rows into its actions."""
 
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -10,11 +9,9 @@ import pandas as pd
 from corectron import Averaged, CoRectron, _archive
 from corectron._validate import Array
 from corectron.actions import ActionSet
-from corectron.choices.cells import Labels, key
 from corectron.choices.layout import Layout, Reading
 from corectron.choices.sets import Sets, read_sets
-
-Term = tuple[str | None, str | None]  # (feature, None), (feature, level) or (None, item)
+from corectron.choices.terms import Term, designs, identity, numeric, root_mean, variances
 
 
 class _Offer(ActionSet):
@@ -67,8 +64,8 @@ class ChoiceModel:
         """
         sets = self._read(data, Reading(**options), with_choice=False)
         offer, weights = _Offer(), self.learner.weights
-        scales = np.tile(self._scales()[list(self._numeric)], (len(sets.sizes), 1))
-        for offer.rows in self._designs(sets, scales):
+        scales = np.tile(self._scales()[list(numeric(self.terms))], (len(sets.sizes), 1))
+        for offer.rows in designs(sets, self.terms, self.constants, scales):
             offer._best(weights)
         best = np.array(sets.items.spellings, object)[sets.items.codes[sets.starts + offer.picks]]
         advice = pd.DataFrame({"set": sets.ids, "item": best})
@@ -104,8 +101,8 @@ class ChoiceModel:
 
     def _grow(self, terms: list[Term]) -> None:
         """Add the terms that are new. So far they were zero, so the old state is a corner block."""
-        known = set(map(_identity, self.terms))
-        self.terms = self.terms + [term for term in terms if _identity(term) not in known]
+        known = set(map(identity, self.terms))
+        self.terms = self.terms + [term for term in terms if identity(term) not in known]
         old, inner = self.learner, self.learner.learner
         assert isinstance(inner, CoRectron)
         self.learner = Averaged(CoRectron(len(self.terms), lam=inner.lam))
@@ -119,50 +116,22 @@ class ChoiceModel:
 
     def _learn(self, sets: Sets) -> tuple[np.ndarray, np.ndarray]:
         """Play every set. Returns the rows that the averaged and the last weights picked."""
-        scales = np.empty((len(sets.sizes), len(self._numeric)))
+        scales = np.empty((len(sets.sizes), len(numeric(self.terms))))
         so_far = self.learner.rounds + np.arange(1, len(sets.sizes) + 1)
-        for scale, (j, name) in zip(scales.T, self._numeric.items(), strict=True):
-            variances = _variances(sets, sets.features[name])
-            totals = np.append(self.spread[j], variances).cumsum()[1:]
-            scale[:], self.spread[j] = _root_mean(totals, so_far), totals[-1]
+        for scale, (j, name) in zip(scales.T, numeric(self.terms).items(), strict=True):
+            within = variances(sets, sets.features[name])
+            totals = np.append(self.spread[j], within).cumsum()[1:]
+            scale[:], self.spread[j] = root_mean(totals, so_far), totals[-1]
         offer, play = _Offer(), self.learner._round
         answers = (np.flatnonzero(sets.chosen) - sets.starts).tolist()
-        for offer.rows, answer in zip(self._designs(sets, scales), answers, strict=True):
+        for offer.rows, answer in zip(
+            designs(sets, self.terms, self.constants, scales), answers, strict=True
+        ):
             play(offer, offer.rows[answer], None)
         return sets.starts + offer.picks[::2], sets.starts + offer.picks[1::2]
 
-    def _designs(self, sets: Sets, scales: Array) -> Iterator[Array]:
-        """Each set's actions, built a block at a time. `scales` has a column per numeric term."""
-        position = {_identity(term): j for j, term in enumerate(self.terms)}
-        values = {j: _relative(sets, sets.features[name]) for j, name in self._numeric.items()}
-        ones = [
-            np.array([*(position.get((name, key(x)), -1) for x in levels.spellings), -1])[
-                levels.codes
-            ]
-            for name, levels in _labelled(sets, self.constants).items()
-        ]
-        bounds = np.append(sets.starts, sets.sizes.sum())
-        step = max(1, 500_000 // (len(self.terms) * int(sets.sizes.max())))
-        for first in range(0, len(sets.sizes), step):
-            edges = bounds[first : first + step + 1]
-            rows, block = (
-                slice(edges[0], edges[-1]),
-                np.zeros((edges[-1] - edges[0], len(self.terms))),
-            )
-            for j, scale in zip(values, scales[first : first + step].T, strict=True):
-                block[:, j] = values[j][rows] / scale.repeat(np.diff(edges))
-            for places in ones:
-                met = np.flatnonzero(places[rows] >= 0)
-                block[met, places[rows][met]] = 1
-            cuts = (edges - edges[0]).tolist()
-            yield from map(block.__getitem__, map(slice, cuts, cuts[1:]))
-
-    @property
-    def _numeric(self) -> dict[int, str]:
-        return {j: str(name) for j, (name, level) in enumerate(self.terms) if level is None}
-
     def _scales(self) -> Array:
-        return _root_mean(self.spread, max(self.learner.rounds, 1))
+        return root_mean(self.spread, max(self.learner.rounds, 1))
 
     def _in_own_units(self, weights: Array) -> dict[str, float]:
         def label(name: str | None, level: str | None) -> str:
@@ -170,40 +139,3 @@ class ChoiceModel:
 
         own = (weights / self._scales() + 0.0).tolist()  # not −0.0
         return {label(*term): weight for term, weight in zip(self.terms, own, strict=True)}
-
-
-def terms_of(sets: Sets, constants: bool) -> list[Term]:
-    """The numeric features, then the levels and the items that occur, in a fixed order."""
-    terms: list[Term] = [
-        (name, None) for name, x in sets.features.items() if not isinstance(x, Labels)
-    ]
-    for name, (codes, spellings) in _labelled(sets, constants).items():
-        met = sorted((spellings[code] for code in np.unique(codes[codes >= 0])), key=key)
-        terms += [(name, level) for level in met]
-    return terms
-
-
-def _labelled(sets: Sets, constants: bool) -> dict[str | None, Labels]:
-    text: dict[str | None, Labels] = {
-        n: x for n, x in sets.features.items() if isinstance(x, Labels)
-    }
-    return text | {None: sets.items} if constants else text
-
-
-def _identity(term: Term) -> Term:
-    return term[0], term[1] and key(term[1])
-
-
-def _relative(sets: Sets, values: Any) -> Array:
-    """Only differences within a set matter, and this makes a constant exactly zero."""
-    return values - values[sets.starts].repeat(sets.sizes)
-
-
-def _variances(sets: Sets, values: Any) -> Array:
-    x = _relative(sets, values)
-    x = x - (np.add.reduceat(x, sets.starts) / sets.sizes).repeat(sets.sizes)
-    return np.add.reduceat(x * x, sets.starts) / sets.sizes
-
-
-def _root_mean(totals: Array, count: Any) -> Array:
-    return np.where(totals > 0, np.sqrt(totals / count), 1.0)

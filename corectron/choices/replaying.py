@@ -12,10 +12,11 @@ import pandas as pd
 from corectron import Averaged, CoRectron
 from corectron.choices import diagnostics
 from corectron.choices.layout import Layout, Reading, fold, names, parse_codes
-from corectron.choices.model import ChoiceModel, terms_of
+from corectron.choices.model import ChoiceModel
 from corectron.choices.report import Report
 from corectron.choices.sets import Sets, read_sets
 from corectron.choices.table import listing
+from corectron.choices.terms import terms_of
 
 MAX_ITEMS = 1000  # that get a constant each
 
