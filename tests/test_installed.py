@@ -1,6 +1,7 @@
 """The sdist, the wheel and a git URL, in a new environment and an empty folder."""
 
 import json
+import shutil
 import subprocess
 import sys
 
@@ -57,8 +58,15 @@ def test_outside_the_checkout(tmp_path):
     )
     assert installation() == before
 
-    if (ROOT / ".git").exists():
-        call("pip", "uninstall", "--yes", "corectron")
-        install(f"corectron[book] @ git+{ROOT.as_uri()}")
-        call("corectron", "run", "quick_start", "-p", "horizon", "50")
-        assert json.loads(call("corectron", *REPLAY))["rounds"] == 2
+    # A repository of its own holds today's files, whatever state the checkout's history is in.
+    (tmp_path / "source").mkdir()
+    call(shutil.which("tar"), "-xf", next(tmp_path.glob("*.tar.gz")), "-C", tmp_path / "source")
+    (source,) = (tmp_path / "source").iterdir()
+    git = [shutil.which("git"), "-C", source, "-c", "user.name=test", "-c", "user.email=test"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message", "All"]):
+        call(*git, *step)
+    call("pip", "uninstall", "--yes", "corectron")
+    install(f"corectron[book] @ git+file://localhost{source}")  # an old pip insists on a host
+    assert installation().keys() == before.keys()
+    call("corectron", "run", "quick_start", "-p", "horizon", "50")
+    assert json.loads(call("corectron", *REPLAY))["rounds"] == 2
