@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from corectron import KONS, ONS, LinearKernel
 from corectron.experiments import sweep as grids
 from corectron.experiments import tuning
+from corectron.experiments.feedback import NOISY
 from corectron.experiments.runs import stream
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import Interval, paired
@@ -64,9 +66,8 @@ class Audit:
 
     @cached_property
     def noisy(self) -> pd.DataFrame:
-        grid = grids.feedback_grid(Scenario(self.horizon), grids.TUNED, grids.LEVELS, self.seeds)
-        runs = sweep(grid, self.jobs)
-        return runs.assign(against_best=runs.regret + runs.suboptimality)
+        users = list(product(NOISY, grids.LEVELS))
+        return tuning.report(Scenario(self.horizon), grids.TUNED, users, self.seeds, self.jobs)
 
     def gaps(self, first: str, second: str) -> dict[tuple[str, float], Interval]:
         """first − second in regret, seed by seed, for each feedback model and level."""

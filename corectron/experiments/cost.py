@@ -48,7 +48,6 @@ def _time(cases: list[tuple[str, Scenario]], repeats: int) -> pd.DataFrame:
     return runs.assign(
         round=runs.seconds / runs.horizon,
         update=(runs.seconds - runs.projection_seconds) / runs.horizon,
-        projection=runs.projection_seconds / runs.projections,
     )
 
 

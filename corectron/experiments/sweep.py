@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from itertools import product
 from threading import Lock
 from typing import Any
 
@@ -14,6 +15,8 @@ from corectron.experiments.cache import CODE, Cache
 from corectron.experiments.feedback import NOISY
 from corectron.experiments.runs import Result, Setting, run
 from corectron.experiments.scenarios import Scenario
+
+Condition = tuple[str, float]  # a feedback model and its level
 
 COEFFICIENTS = (0.001, 0.01, 0.1, 1.0, 10.0, 100.0, 1000.0)
 LEVELS = tuple(tenths / 10 for tenths in range(11))
@@ -38,17 +41,23 @@ def coefficient_grid(
     ]
 
 
-def feedback_grid(
-    scenario: Scenario, tuned: Mapping[str, float], levels: Sequence[float], seeds: int
+def condition_grid(
+    scenario: Scenario, tuned: Mapping[str, float], conditions: Iterable[Condition], seeds: int
 ) -> list[Setting]:
-    """Every method at its own coefficient, under both kinds of noise at every level."""
+    """Every method at its own coefficient, under each condition."""
     return [
-        Setting(scenario, method, c, seed, feedback, level)
-        for feedback in NOISY
-        for level in levels
+        Setting(scenario, method, c, seed, *condition)
+        for condition in conditions
         for seed in range(whole(seeds, "seeds"))
         for method, c in tuned.items()
     ]
+
+
+def feedback_grid(
+    scenario: Scenario, tuned: Mapping[str, float], levels: Sequence[float], seeds: int
+) -> list[Setting]:
+    """The same, under both kinds of noise at every level."""
+    return condition_grid(scenario, tuned, product(NOISY, levels), seeds)
 
 
 def paper(only: str | None = None) -> list[Setting]:

@@ -8,10 +8,9 @@ from corectron._validate import whole
 from corectron.experiments.runs import Setting
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import best
-from corectron.experiments.sweep import sweep
+from corectron.experiments.sweep import Condition, condition_grid, sweep
 
 FIRST_TUNING_SEED = 1_000_000  # reports use 0, 1, …
-Condition = tuple[str, float]  # a feedback model and its level
 OPTIMAL = ("optimal", 0.0)
 
 
@@ -43,13 +42,7 @@ def report(
     jobs: int = -1,
 ) -> pd.DataFrame:
     """The runs at these coefficients, with the regret against the best action added."""
-    settings = [
-        Setting(scenario, method, c, seed, *condition)
-        for condition in conditions
-        for seed in range(whole(seeds, "seeds"))
-        for method, c in tuned.items()
-    ]
-    runs = sweep(settings, jobs)
+    runs = sweep(condition_grid(scenario, tuned, conditions, seeds), jobs)
     return runs.assign(against_best=runs.regret + runs.suboptimality)
 
 
