@@ -6,6 +6,7 @@ from corectron._validate import Array
 from corectron.choices.cells import Labels, key
 from corectron.choices.model import ChoiceModel
 from corectron.choices.sets import Sets
+from corectron.choices.terms import relative
 
 
 def baselines(model: ChoiceModel, sets: Sets) -> dict[str, np.ndarray]:
@@ -60,7 +61,7 @@ def _singles_out(sets: Sets, scores: Array) -> np.ndarray:
 def idle(sets: Sets) -> list[str]:
     """The features that never differ within a set."""
     columns = {n: x.codes if isinstance(x, Labels) else x for n, x in sets.features.items()}
-    return [name for name, x in columns.items() if (x == x[sets.starts].repeat(sets.sizes)).all()]
+    return [name for name, x in columns.items() if not relative(sets, x).any()]
 
 
 def met_once(sets: Sets) -> list[str]:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ class Sets:
     skipped: int
     notes: list[str]
 
-    @property
+    @cached_property
     def starts(self) -> np.ndarray:
         return self.sizes.cumsum() - self.sizes
 

@@ -31,7 +31,7 @@ def numeric(terms: list[Term]) -> dict[int, str]:
 def designs(sets: Sets, terms: list[Term], constants: bool, scales: Array) -> Iterator[Array]:
     """Each set's actions, built a block at a time. `scales` has a column per numeric term."""
     position = {identity(term): j for j, term in enumerate(terms)}
-    values = {j: _relative(sets, sets.features[name]) for j, name in numeric(terms).items()}
+    values = {j: relative(sets, sets.features[name]) for j, name in numeric(terms).items()}
     ones = [
         np.array([*(position.get((name, key(x)), -1) for x in levels.spellings), -1])[levels.codes]
         for name, levels in _labelled(sets, constants).items()
@@ -64,13 +64,13 @@ def identity(term: Term) -> Term:
     return term[0], term[1] and key(term[1])
 
 
-def _relative(sets: Sets, values: Any) -> Array:
+def relative(sets: Sets, values: Any) -> Array:
     """Only differences within a set matter, and this makes a constant exactly zero."""
     return values - values[sets.starts].repeat(sets.sizes)
 
 
 def variances(sets: Sets, values: Any) -> Array:
-    x = _relative(sets, values)
+    x = relative(sets, values)
     x = x - (np.add.reduceat(x, sets.starts) / sets.sizes).repeat(sets.sizes)
     return np.add.reduceat(x * x, sets.starts) / sets.sizes
 
