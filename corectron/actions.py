@@ -9,11 +9,20 @@ from corectron._validate import Array, floats, matrix, positive, vector, whole
 
 ROUNDING = 1e-12  # relative difference up to which two numbers are the same number
 
+Signs = int | Array | None
+
 
 class ActionSet:
-    """What a learner needs of a set of actions in n dimensions."""
+    """What a learner needs of a set of actions in n dimensions.
+
+    Attributes:
+        n: The length of an action.
+        signs: What is known of the true scores: −1 if none is positive, +1 if none is negative,
+            and 0 or None if nothing is. One number for all coordinates, or one for each.
+    """
 
     n: int
+    signs: Signs = None
 
     def argmax(self, scores: ArrayLike) -> Array:
         """A new array holding a member with the largest inner product with `scores`."""
@@ -30,6 +39,10 @@ class ActionSet:
     def same(self, a: Array, b: Array) -> bool:
         """Whether two members are one action, written with different rounding."""
         return not np.count_nonzero(abs(a - b) > ROUNDING * abs(a))
+
+    def _flat(self, chosen: Any) -> Any:
+        """An action as a vector, for a set whose members also have another natural shape."""
+        return chosen
 
 
 class TopM(ActionSet):
@@ -87,6 +100,10 @@ class _UsersOwn(ActionSet):
 
     def __init__(self, actions: Any, n: int) -> None:
         self._actions, self.n = actions, n
+        self.signs = known_signs(getattr(actions, "signs", None), n)
+
+    def _flat(self, chosen: Any) -> Any:
+        return self._actions._flat(chosen) if isinstance(self._actions, ActionSet) else chosen
 
     def _best(self, scores: Array) -> Array:
         best = self._actions.argmax(scores.copy())
@@ -99,12 +116,28 @@ class _UsersOwn(ActionSet):
         return bool(getattr(self._actions, "same", super().same)(a.copy(), b.copy()))
 
 
+def known_signs(signs: Any, n: int) -> Signs:
+    """`signs` as None, an int or a new vector of n entries, each −1, 0 or +1."""
+    if signs is None or (type(signs) is int and -1 <= signs <= 1):
+        return signs
+    values = floats(signs, "signs")
+    valid = values.shape in ((), (n,)) and (values == np.sign(values)).all()
+    if not valid or np.asarray(signs).dtype == bool:  # True would be read as +1
+        raise ValueError(f"signs must be -1, 0 or +1, or {n} such numbers, got {signs!r:.60}")
+    return values.copy() if values.ndim else int(values)
+
+
 def as_action_set(actions: Any, n: int) -> ActionSet:
+    """`actions` as a set that a learner can trust: its answers and its signs are valid."""
     if isinstance(actions, ActionSet):
         if actions.n != n:
             raise ValueError(f"actions have {actions.n} entries, but the learner has n = {n}")
         if type(actions).argmax is ActionSet.argmax:  # a subclass with its own is a user's own
-            return actions
+            signs = actions.signs  # which a user may have set, or changed, at any time
+            if signs is None:
+                return actions
+            if type(known_signs(signs, n)) is type(signs):
+                return actions
     if hasattr(actions, "argmax") and hasattr(actions, "contains"):
         return _UsersOwn(actions, n)
     if isinstance(actions, list | tuple) or hasattr(actions, "__array__"):

@@ -1,10 +1,12 @@
 """Assignments of rows to columns."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
-from corectron._validate import Array, matrix, whole
+from corectron._validate import Array, floats, matrix, whole
 from corectron.oracles.highs import normalised
 from corectron.oracles.zero_one import ZeroOne
 
@@ -12,7 +14,8 @@ from corectron.oracles.zero_one import ZeroOne
 class Assignment(ZeroOne):
     """One-to-one matchings that use up the rows or the columns, whichever are fewer.
 
-    An action is a rows × columns matrix of zeros and ones, flattened row by row.
+    An action is a rows × columns matrix of zeros and ones, flattened row by row. A user's
+    choice may also be given as the matrix itself.
 
     Args:
         rows: How many rows, such as workers.
@@ -43,6 +46,10 @@ class Assignment(ZeroOne):
         action = np.zeros(self.shape)
         action[linear_sum_assignment(costs)] = 1
         return action.ravel()
+
+    def _flat(self, chosen: Any) -> Any:
+        given = floats(chosen, "chosen")
+        return given.ravel() if given.shape == self.shape else chosen
 
     def _allows(self, used: np.ndarray) -> bool:
         pairs = used.reshape(self.shape)

@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import issparse
 
 from corectron._validate import Array, floats, matrix, positive, vector, whole
-from corectron.actions import ROUNDING, ActionSet
+from corectron.actions import ROUNDING, ActionSet, known_signs
 from corectron.oracles.highs import maximise
 
 
@@ -25,6 +25,8 @@ class LinearProgram(ActionSet):
         integrality: Whether entries are whole numbers: one flag for all, or one for each.
         tolerance: Entries this close are the same, and a constraint may be missed by this much.
         time_limit: Seconds for one solve. Running out is an error, never a guess.
+        signs: −1 where the true score is known not to be positive, +1 where it is known not to
+            be negative, and 0 elsewhere: one number for all entries, or one for each.
 
     >>> knapsack = LinearProgram(3, [[2, 3, 4]], [6], bounds=(0, 1), integrality=True)
     >>> knapsack.argmax([3, 4, 5])
@@ -43,9 +45,11 @@ class LinearProgram(ActionSet):
         integrality: Any = False,
         tolerance: float = 1e-6,
         time_limit: float | None = None,
+        signs: ArrayLike | None = None,
     ) -> None:
         self.n, self.tolerance = whole(n, "n"), positive(tolerance, "tolerance")
         self.time_limit = None if time_limit is None else positive(time_limit, "time_limit")
+        self.signs = known_signs(signs, self.n)
         (A, b), (E, e) = _rows(A_ub, b_ub, n, "ub"), _rows(A_eq, b_eq, n, "eq")
         self._rows = LinearConstraint(np.vstack([A, E]), np.append(b - np.inf, e), np.append(b, e))
         self._bounds, self._whole = _bounds(bounds, n), _flags(integrality, n)
