@@ -12,9 +12,11 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from corectron.choices.layout import Layout, Reading, fold
 from corectron.choices.table import TEXT, Table, listing
@@ -27,6 +29,27 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def read_text_table(
+    path: str | os.PathLike[str], columns: Sequence[str], **options: Any
+) -> pd.DataFrame:
+    """All of a file's columns as stripped text, indexed by the file's row numbers.
+
+    The header must have `columns`, which come back spelt as given. `options` are `delimiter`,
+    `encoding` and `sheet`. The frame's `attrs` hold the `notes` and the `delimiter`.
+    """
+    wanted: Any = SimpleNamespace(landmarks=list(columns), may_use=lambda name: True)
+    table = open_table(path, wanted, Reading(**options))(None)
+    for name in columns:
+        table[name]
+    if len(table.overlong):
+        raise ValueError(f"row {table.rows[table.overlong[0]]} has more cells than the header")
+    spelt = {table.find(name): name for name in columns}
+    frame = pd.DataFrame({j: x.tolist() for j, x in table.columns.items()}, table.rows)
+    frame.columns = [spelt.get(j, name) for j, name in enumerate(table.names)]
+    frame.attrs = {"notes": table.notes, "delimiter": table.delimiter}
+    return frame
 
 
 def open_table(

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corectron.choices import cells, replay
+from corectron.choices.files import read_text_table
 from corectron.choices.table import TEXT
 
 
@@ -170,3 +171,14 @@ def test_a_long_file_loses_no_row_between_blocks(columns, play):
     table["cost"] = rng.random(len(rows)).round(4)
     expected = replay(table, **columns | {"features": "cost"})
     assert play(csv(table), features="cost").to_dict() == expected.to_dict()
+
+
+def test_any_table_as_text(tmp_path):
+    (tmp_path / "edges").write_text("Roads\n\nFROM;To;km\n a ;NA;1,5\n\n007;b;\n", "utf-16")
+    frame = read_text_table(tmp_path / "edges", ["from", "to"])
+    assert frame.to_dict("index") == {
+        4: {"from": "a", "to": "NA", "km": "1,5"},
+        6: {"from": "007", "to": "b", "km": ""},
+    }
+    with pytest.raises(ValueError, match="no column 'via'"):
+        read_text_table(tmp_path / "edges", ["from", "via"])
