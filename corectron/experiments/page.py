@@ -1,11 +1,16 @@
-"""Prose, tables and source code that a notebook writes into its own page."""
+"""Prose, tables, figures and source code that a notebook writes into its own page."""
 
+import base64
 import inspect
+import io
 import textwrap
 from typing import Any
 
+import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import Markdown, display
+
+from corectron.experiments.wording import figure
 
 
 def say(text: str) -> None:
@@ -15,6 +20,16 @@ def say(text: str) -> None:
     display(Markdown("\n\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)))
 
 
+def show(caption: str, alt: str) -> None:
+    """Show the current figure and its caption. The book joins the two into one element."""
+    png = io.BytesIO()
+    plt.savefig(png, format="png", bbox_inches="tight", metadata={"Software": None})
+    plt.close()
+    image = {"image/png": base64.b64encode(png.getvalue()).decode()}
+    display(image, metadata={"image/png": {"alt": " ".join(alt.split())}}, raw=True)
+    display({"text/markdown": " ".join(caption.split())}, metadata={"caption": True}, raw=True)
+
+
 def table(rows: Any, digits: str = ".3g") -> None:
     """Show a DataFrame, or a list of dicts, whose cells are Markdown."""
     frame = pd.DataFrame(rows)
@@ -22,9 +37,7 @@ def table(rows: Any, digits: str = ".3g") -> None:
         return
 
     def cell(value: Any) -> str:
-        if isinstance(value, float) and abs(value) >= 1000 and digits.endswith("g"):
-            return f"{value:,.0f}" if abs(value) < 1e7 else f"{value:.1e}"
-        text = format(value, digits) if isinstance(value, float | tuple) else str(value)
+        text = figure(value, digits) if isinstance(value, float | tuple | None) else str(value)
         return text.replace("|", r"\|")
 
     lines = [frame.columns, ["---"] * frame.shape[1], *frame.itertuples(index=False)]

@@ -1,0 +1,54 @@
+"""Phrases that read properly whatever a run gives: one value, a tie, or nothing defined."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+
+def figure(value: Any, digits: str = ".3g") -> str:
+    """A number or an interval as it stands in prose, with a true minus and no signed zero."""
+    if isinstance(value, tuple):
+        return format(value, digits)
+    if value is None or not math.isfinite(value):
+        return "undefined"
+    if digits.endswith("g") and 999.5 <= abs(value) < 1e7:
+        digits = ",.0f"
+    text = format(value, digits)
+    return text.replace("-", "−") if re.search("[1-9]", text) else text.lstrip("+-")
+
+
+def count(n: float, noun: str, plural: str = "") -> str:
+    """Such as "1 seed", "1,000 seeds"."""
+    return f"{n:,.0f} {noun if round(n) == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[Any], last: str = "and") -> str:
+    """Such as "a", "a and b", "a, b and c"."""
+    *others, final = map(str, items)
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def span(values: Iterable[float], digits: str = ".3g") -> str:
+    """Such as "1.2 to 3.4", or one number where the two ends look alike."""
+    defined = [value for value in values if math.isfinite(value)] or [math.nan]
+    low, high = figure(min(defined), digits), figure(max(defined), digits)
+    return low if low == high else f"{low} to {high}"
+
+
+def moves(before: float, after: float, digits: str = ".3g") -> str:
+    """Such as "rises from 1 to 2", "falls from 2 to 1" or "stays at 1"."""
+    old, new = figure(before, digits), figure(after, digits)
+    if old == new:
+        return f"stays at {old}"
+    return f"{'rises' if after > before else 'falls'} from {old} to {new}"
+
+
+def ratio(top: float, bottom: float) -> float:
+    """The quotient, or NaN without a warning. `figure` and `table` show that as undefined."""
+    return float(top) / float(bottom) if bottom else math.nan
+
+
+def judged(gap: Any, below: str, above: str, unclear: str) -> str:
+    """The words for an interval that lies below zero, above it, or neither."""
+    return below if gap.negative else above if gap.positive else unclear

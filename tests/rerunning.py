@@ -1,0 +1,86 @@
+"""Running a notebook's cells in this process, which spares a kernel, and reading what it says.
+
+`reruns/NAME.toml` holds a notebook's settings. Its table `odd` has small and awkward values of
+each parameter, the least first. Each `case` takes the last of those but for the values that it
+will `set`, and lists what the notebook then `says`, `never` says, or has `refused`.
+"""
+
+import io
+import random
+import re
+import tomllib
+import warnings
+from contextlib import redirect_stdout
+from pathlib import Path
+from unittest.mock import patch
+
+import matplotlib
+import matplotlib.pyplot as plt
+import nbformat
+
+from corectron import notebooks
+from corectron.experiments import page
+
+SETTINGS = {
+    path.stem: tomllib.loads(path.read_text("utf-8"))
+    for path in sorted(Path(__file__).with_name("reruns").glob("*.toml"))
+}
+NUMBER = r"(?<![\d.,−-])(−?\d[\d,]*(?:\.\d+)?%?)"
+FLAWS = {
+    "a value that is not there": r"\b(nan|inf|None(?! of))\b|np\.float|\[\]",
+    "a range from x to x": NUMBER + r" to \1(?![\d%]|[.,]\d)",
+    "an interval of no width": r"(?<![\d.])0(\.0+)? ± 0(\.0+)?(?!\.?\d)",
+    "a signed zero": r"(?<![\de])[−-]0(\.0+)?(?!\.?\d)",
+    "a plural of one": r"(?<![\d.,/^])(?<!of )(?<!and )(?<!to )1 "
+    r"(seeds|rounds|mistakes|users|trips|instances|values|runs|times|choices|points)\b",
+    "an undefined value inside a sentence": r"undefined(%|-fold|×| times| to )"
+    r"|(of|by|from|to|power) undefined",
+    "a heading that the sidebar would miss": r"(?m)^#+ ",
+}
+
+
+def draw(name, index):
+    """Draw 0 is the least setting, and each later one takes every value at random."""
+    rng = random.Random(f"{name} {index}")
+    odd = SETTINGS[name]["odd"]
+    return {key: rng.choice(values) if index else values[0] for key, values in odd.items()}
+
+
+def case_values(name, case):
+    return {key: values[-1] for key, values in SETTINGS[name]["odd"].items()} | case["set"]
+
+
+def rerun(notebook, values):
+    """All that the notebook prints and says with these values. A warning is an error."""
+    said, namespace = io.StringIO(), {"__name__": "__main__"}
+
+    def display(shown, metadata=None, raw=False):
+        text = shown.get("text/markdown") if raw else shown.data
+        if not (text or "").startswith("```"):
+            print(text or metadata["image/png"]["alt"], file=said)
+
+    matplotlib.use("agg")
+    with (
+        patch.object(page, "display", display),
+        redirect_stdout(said),
+        warnings.catch_warnings(action="error"),
+        plt.rc_context({"savefig.dpi": 20}),
+    ):
+        try:
+            for i, cell in enumerate(nbformat.read(notebooks.find(str(notebook)), 4).cells):
+                if cell.cell_type == "code":
+                    exec(compile(cell.source, f"cell {i}", "exec"), namespace)
+                if "parameters" in cell.metadata.get("tags", ()):
+                    namespace |= values
+        finally:
+            plt.close("all")
+    return said.getvalue()
+
+
+def flaws(said):
+    found = {flaw: re.search(pattern, said) for flaw, pattern in FLAWS.items()}
+    return {
+        flaw: said[max(0, match.start() - 60) : match.end() + 20]
+        for flaw, match in found.items()
+        if match
+    }

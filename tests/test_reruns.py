@@ -1,0 +1,54 @@
+"""Every notebook, at small and odd settings. RERUN_DRAWS=30 makes the pass a wider one."""
+
+import os
+
+import pytest
+from rerunning import SETTINGS, case_values, draw, flaws, rerun
+
+from corectron import notebooks
+from corectron.experiments.parameters import ParameterError
+
+pytestmark = pytest.mark.slow
+DRAWS = int(os.environ.get("RERUN_DRAWS", 2))
+CASES = {
+    f"{name}-{i}": (name, case)
+    for name, settings in SETTINGS.items()
+    for i, case in enumerate(settings.get("case", ()))
+}
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch, empty_cache):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("index", range(DRAWS))
+@pytest.mark.parametrize("name", SETTINGS)
+def test_odd_settings_read_properly(name, index):
+    values = draw(name, index)
+    print(values)
+    said = rerun(name, values)
+    print(said)
+    assert not flaws(said)
+
+
+@pytest.mark.parametrize("key", CASES)
+def test_the_words_follow_the_run(key):
+    name, case = CASES[key]
+    if "refused" in case:
+        with pytest.raises(ParameterError, match=case["refused"]):
+            rerun(name, case_values(name, case))
+        return
+    said = rerun(name, case_values(name, case))
+    print(said)
+    assert not flaws(said)
+    assert [words for words in case["says"] if words not in said] == []
+    assert [words for words in case.get("never", ()) if words in said] == []
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_each_number_is_checked_by_name(name):
+    for key, parameter in notebooks.parameters(notebooks.find(name)).items():
+        if "str" not in parameter.kind:
+            with pytest.raises(ParameterError, match=f"^{key} must be [^\n]*, got 'many'$"):
+                rerun(name, {key: "many"})
