@@ -14,7 +14,7 @@ from numpy.lib.format import read_array, write_array
 from corectron._files import atomically
 from corectron._validate import Array
 
-FORMAT = 1
+FORMAT = 2  # the newest; a file gets the oldest that can hold it
 Path = str | os.PathLike[str]
 Header = dict[str, Any]
 
@@ -23,8 +23,15 @@ class Damaged(Exception):
     """The file is ours, but its parts do not fit together."""
 
 
+def _format_for(learner: Header) -> int:
+    arguments = learner["arguments"]
+    if learner["class"] == "Rehearsed" or {"prior", "shared", "power"} & arguments.keys():
+        return 2
+    return _format_for(arguments["learner"]) if "learner" in arguments else 1
+
+
 def write(path: Path, header: Header, arrays: Mapping[str, Array]) -> None:
-    text = json.dumps({"corectron_format": FORMAT} | header, indent=1)
+    text = json.dumps({"corectron_format": _format_for(header["learner"])} | header, indent=1)
     with atomically(path) as draft, draft.open("wb") as file:
         with zipfile.ZipFile(file, "w") as archive:
             archive.writestr(zipfile.ZipInfo("header.json"), text)

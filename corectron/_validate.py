@@ -47,6 +47,14 @@ def matrix(value: Any, columns: int | None, name: str) -> Array:
     return array
 
 
+def shaped(value: Any, shape: tuple[int, ...], name: str) -> Array:
+    """`value` as a finite array of this shape, in C order so that it always rounds alike."""
+    array = floats(value, name)
+    if array.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, got shape {array.shape}")
+    return vector(array.ravel(), None, name).reshape(shape)
+
+
 def whole(value: Any, name: str, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")

@@ -108,7 +108,7 @@ def test_a_changed_byte_is_an_error_or_harmless(saved):
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
-        ("header.json", lambda text: text.replace(b'format": 1', b'format": 2'), "newer"),
+        ("header.json", lambda text: text.replace(b'format": 1', b'format": 99'), "newer"),
         ("header.json", lambda text: b"[]", "not a file saved by corectron"),
         ("header.json", lambda text: None, "not a file saved by corectron"),
         ("header.json", lambda text: text.replace(b"Averaged", b"Future"), "upgrade"),

@@ -11,6 +11,7 @@ from corectron.actions import ActionSet
 from corectron.learners.base import Learner, is_mistake
 from corectron.learners.kernel import KernelLearner
 from corectron.learners.linear import LinearLearner
+from corectron.learners.signs import clipped
 
 
 class Averaged(Learner):
@@ -53,7 +54,7 @@ class Averaged(Learner):
         return self.learner._scores(features, self._padded()) / (self.rounds + 1)
 
     def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
-        shown = actions._best(self._scores(features))
+        shown = actions._best(clipped(self._scores(features), actions.signs))
         mistaken = is_mistake(actions, shown, chosen)
         self.learner._round(actions, chosen, features)
         self._add()

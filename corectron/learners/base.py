@@ -12,6 +12,7 @@ from corectron import _archive
 from corectron._validate import Array, vector, whole
 from corectron.actions import ActionSet, as_action_set
 from corectron.learners.projection import Ball
+from corectron.learners.signs import clipped, trimmed
 
 
 class Learner(ABC):
@@ -45,7 +46,8 @@ class Learner(ABC):
 
     def recommend(self, actions: Any, context: ArrayLike | None = None) -> Array:
         """The best of `actions` under the current scores. Changes nothing."""
-        return as_action_set(actions, self.n).argmax(self.scores(context))
+        offer = as_action_set(actions, self.n)
+        return offer.argmax(clipped(self.scores(context), offer.signs))
 
     def learn(self, actions: Any, chosen: ArrayLike, context: ArrayLike | None = None) -> Array:
         """Play one round, and return what was recommended before `chosen` was seen.
@@ -80,6 +82,10 @@ class Learner(ABC):
                 f"{kind.__name__} cannot be saved: load knows only corectron's classes"
             )
         arguments = {name: getattr(self, name) for name in inspect.signature(kind).parameters}
+        if not arguments.get("shared"):  # so that a file which needs nothing new has format 1
+            arguments.pop("shared", None)
+        if (prior := arguments.pop("prior", None)) is not None:
+            arguments["prior"] = prior.tolist()
         counters = {name: getattr(self, name) for name in ("rounds", "mistakes", "projections")}
         return {"class": kind.__name__, "arguments": arguments} | counters
 
@@ -88,12 +94,15 @@ class Learner(ABC):
         """Views of the arrays that make up the state, under their names in a saved file."""
 
     def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
-        scores = self._scores(features)
-        recommended = actions._best(scores)
+        scores, signs = self._scores(features), actions.signs
+        used = scores if signs is None else clipped(scores, signs)
+        recommended = actions._best(used)
         if is_mistake(actions, recommended, chosen):
             residual = recommended - chosen
-            if ddot(scores, residual) < 0:
-                _warn_if_inexact(scores, recommended, chosen)
+            if ddot(used, residual) < 0:
+                _warn_if_inexact(used, recommended, chosen)
+            if signs is not None:
+                residual = trimmed(residual, scores, signs)
             self._update(residual, features)
             self.mistakes += 1
         self.rounds += 1

@@ -1,5 +1,6 @@
 """Algorithm 1 of the paper, in finite dimension."""
 
+from numpy.typing import ArrayLike
 from scipy.linalg.blas import daxpy, ddot
 
 from corectron._validate import Array, positive
@@ -16,6 +17,8 @@ class CoRectron(LinearLearner):
         n: The length of an action.
         context_dim: The length p of a context, or None for no context. d is n or n·p.
         lam: The regularisation λ. The default is d.
+        prior: Weights w₀ to start from, shaped as `weights`. Then w = A⁻¹(λw₀ − ζ).
+        shared: The context is an n × p table F, the scores are F w, and d is p.
 
     >>> learner = CoRectron(2)
     >>> learner.learn([[1, 0], [0, 1]], chosen=[1, 0])
@@ -24,13 +27,21 @@ class CoRectron(LinearLearner):
     array([1., 0.])
     """
 
-    def __init__(self, n: int, context_dim: int | None = None, *, lam: float | None = None) -> None:
-        super().__init__(n, context_dim, matrices=1)
+    def __init__(
+        self,
+        n: int,
+        context_dim: int | None = None,
+        *,
+        lam: float | None = None,
+        prior: ArrayLike | None = None,
+        shared: bool = False,
+    ) -> None:
+        super().__init__(n, context_dim, matrices=1, prior=prior, shared=shared)
         self.lam = float(self.d) if lam is None else positive(lam, "lam")
         self._inverse = InverseRoot(self.d, self.lam)
 
     def _step(self, w: Array, g: Array) -> Array:
-        # Recursive least squares: w minimises λ‖w‖² + Σ (1 + ⟨g, w⟩)².
+        # Recursive least squares: w minimises λ‖w − w₀‖² + Σ (1 + ⟨g, w⟩)².
         h, a = self._inverse.add(g)
         return daxpy(h, w, self.d, -(1 + ddot(g, w)) / a)
 

@@ -1,32 +1,54 @@
 """The non-contextual and the linear contextual model: d weights."""
 
 from abc import abstractmethod
-from math import isfinite
+from math import isfinite, prod
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot, dnrm2
 
 from corectron import _memory
-from corectron._validate import Array, vector, whole
+from corectron._validate import Array, shaped, vector, whole
 from corectron.learners.base import Learner
 from corectron.learners.inverse_root import OVERFLOW
 
 
 class LinearLearner(Learner):
-    """Scores are w, or W z for an n × p matrix W whose rows make up the vector w."""
+    """Scores are w, or W z for an n × p matrix W whose rows make up the vector w.
 
-    def __init__(self, n: int, context_dim: int | None, matrices: int) -> None:
+    With `shared` weights the context is an n × p table F, and the scores are F w.
+    """
+
+    def __init__(
+        self,
+        n: int,
+        context_dim: int | None,
+        matrices: int,
+        prior: ArrayLike | None = None,
+        shared: bool = False,
+    ) -> None:
         """`matrices` says how many d × d arrays the method is about to allocate."""
         super().__init__(n)
         self.context_dim = None if context_dim is None else whole(context_dim, "context_dim")
-        self.d = self.n * (self.context_dim or 1)
+        if not isinstance(shared, bool | np.bool_):
+            raise ValueError(f"shared must be True or False, got {shared!r:.60}")
+        if shared and context_dim is None:
+            raise ValueError("shared=True needs context_dim, the number of features")
+        self.shared = bool(shared)
+        shape = (self.n,) * (not shared) + ((self.context_dim,) if self.context_dim else ())
+        self.d = prod(shape)
         _memory.require(matrices * self.d**2 + self.d, f"dimension {self.d:,} (n × context_dim)")
-        self._w: Array = np.zeros((self.n, self.context_dim) if self.context_dim else self.n)
+        self._w: Array = np.zeros(shape) if prior is None else shaped(prior, shape, "prior").copy()
+        self._prior = None if prior is None else self._w.copy()
+
+    @property
+    def prior(self) -> Array | None:
+        """A copy of the weights that the learner was given to start from, if any."""
+        return None if self._prior is None else self._prior.copy()
 
     @property
     def weights(self) -> Array:
-        """A copy of the weights: shape (n,), or (n, context_dim)."""
+        """A copy of the weights: shape (n,), (n, context_dim), or (context_dim,) if shared."""
         return self._w.copy()
 
     def _features(self, context: ArrayLike | None) -> Array | None:
@@ -36,11 +58,15 @@ class LinearLearner(Learner):
             return None
         if context is None:
             raise ValueError(f"context is missing: the learner has context_dim={self.context_dim}")
+        if self.shared:
+            return shaped(context, (self.n, self.context_dim), "context")
         return vector(context, self.context_dim, "context")
 
     def _scores(self, z: Array | None, w: Array | None = None) -> Array:
         w = self._w if w is None else w
-        return w.copy() if z is None else w.dot(z)
+        if z is None:
+            return w.copy()
+        return z.dot(w) if self.shared else w.dot(z)
 
     def _state(self) -> dict[str, Array]:
         return {"weights": self._w}
@@ -49,7 +75,10 @@ class LinearLearner(Learner):
         return dnrm2(self._w.ravel())
 
     def _update(self, residual: Array, z: Array | None) -> None:
-        g = residual if z is None else residual[:, None].dot(z[None]).ravel()
+        if z is None:
+            g = residual
+        else:
+            g = residual.dot(z) if self.shared else residual[:, None].dot(z[None]).ravel()
         if not isfinite(ddot(g, g)):
             raise ValueError(OVERFLOW)
         self._w = self._step(self._w.ravel(), g).reshape(self._w.shape)
