@@ -30,9 +30,11 @@ class Audit:
     kernel_horizon: int = 1000
     seeds: int = 10
     jobs: int = -1
+    first_seed: int = 0
 
     def _run(self, scenarios: list, methods: tuple, coefficients: tuple) -> pd.DataFrame:
-        return sweep(coefficient_grid(scenarios, methods, coefficients, self.seeds), self.jobs)
+        grid = coefficient_grid(scenarios, methods, coefficients, self.seeds, self.first_seed)
+        return sweep(grid, self.jobs)
 
     @cached_property
     def linear(self) -> pd.DataFrame:
@@ -50,8 +52,10 @@ class Audit:
     def metagrad(self) -> pd.DataFrame:
         """MetaGrad and CoRectron-L, tuned as on MetaGrad's page."""
         scenario = Scenario(self.horizon)
-        tuned = tuning.tune(scenario, METAGRAD_GRIDS, tuning.OPTIMAL, 2, self.jobs)
-        return tuning.report(scenario, tuned, [tuning.OPTIMAL], min(self.seeds, 4), self.jobs)
+        tuned = tuning.tune(scenario, METAGRAD_GRIDS, tuning.OPTIMAL, 2, self.jobs, self.first_seed)
+        return tuning.report(
+            scenario, tuned, [tuning.OPTIMAL], min(self.seeds, 4), self.jobs, self.first_seed
+        )
 
     @cached_property
     def kernel(self) -> pd.DataFrame:
@@ -67,7 +71,9 @@ class Audit:
     @cached_property
     def noisy(self) -> pd.DataFrame:
         users = list(product(NOISY, grids.LEVELS))
-        return tuning.report(Scenario(self.horizon), grids.TUNED, users, self.seeds, self.jobs)
+        return tuning.report(
+            Scenario(self.horizon), grids.TUNED, users, self.seeds, self.jobs, self.first_seed
+        )
 
     def gaps(self, first: str, second: str) -> dict[tuple[str, float], Interval]:
         """first − second in regret, seed by seed, for each feedback model and level."""

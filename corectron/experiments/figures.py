@@ -9,6 +9,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
+from numpy.typing import ArrayLike
 
 from corectron.experiments.feedback import NOISY
 from corectron.experiments.runs import checkpoints
@@ -80,6 +81,13 @@ def plain_ticks(ax: Axes) -> None:
             axis.set_minor_formatter(NullFormatter())
 
 
+def log_scale(values: ArrayLike) -> str:
+    """The scale "log", or "linear" if a log axis would lose one of the values, or show none."""
+    x = np.asarray(values, dtype=float)
+    x = x[np.isfinite(x)]
+    return "log" if x.size and (x > 0).all() else "linear"
+
+
 def look(method: str, **overrides: Any) -> dict[str, Any]:
     """Keyword arguments for `Axes.plot` that draw a line as this method."""
     return STYLES[method]._asdict() | overrides
@@ -88,25 +96,37 @@ def look(method: str, **overrides: Any) -> dict[str, Any]:
 def band(ax: Axes, runs: pd.DataFrame, x: str, y: str, **line: Any) -> None:
     """The mean of y against x, in its 95% band."""
     groups = {at: interval(group) for at, group in runs.groupby(x)[y]}
-    mean, half = np.array(list(groups.values())).T
+    mean, half = np.reshape(list(groups.values()), (-1, 2)).T
+    if len(groups) == 1:  # a line through one point is not seen
+        line = line | {"marker": line.get("marker") or "o", "markevery": None}
     (drawn,) = ax.plot(list(groups), mean, **line)
-    ax.fill_between(
-        list(groups), mean - half, mean + half, color=drawn.get_color(), alpha=0.2, lw=0
-    )
+    if np.isfinite(half).any():
+        shade: dict[str, Any] = {
+            "color": drawn.get_color(),
+            "alpha": 0.2,
+            "lw": 0 if len(groups) > 1 else 6,
+        }
+        ax.fill_between(list(groups), mean - half, mean + half, **shade)
 
 
 def curves(ax: Axes, runs: pd.DataFrame, x: str, y: str, **axis: Any) -> None:
-    """One band per method. `axis` goes to `Axes.set`."""
+    """One band per method. `axis` goes to `Axes.set`, but a log axis gives way to a zero."""
+    for scale, values in (("xscale", runs[x]), ("yscale", runs.groupby(["method", x])[y].mean())):
+        if axis.get(scale) == "log":
+            axis[scale] = log_scale(values)
     for method, own in runs.groupby("method", sort=False):
         band(ax, own, x, y, **look(method))
     ax.set(**{"xlabel": LABELS.get(x, x), "ylabel": LABELS.get(y, y)} | axis)
     plain_ticks(ax)
 
 
-def against_c(axes: Sequence[Axes], runs: pd.DataFrame, scale: str = "log") -> None:
-    """Regret, runtime and projections against c, down three axes that share it."""
+def against_c(
+    axes: Sequence[Axes], runs: pd.DataFrame, scale: str = "log", timed: pd.DataFrame | None = None
+) -> None:
+    """Regret, runtime (of the `timed` runs) and projections against c, down three axes."""
     for ax, y in zip(axes, ("regret", "seconds", "projections"), strict=True):
-        curves(ax, runs, "c", y, xscale="log", yscale="linear" if y == "projections" else scale)
+        own = timed if y == "seconds" and timed is not None else runs
+        curves(ax, own, "c", y, xscale="log", yscale="linear" if y == "projections" else scale)
         ax.label_outer()
     axes[0].legend()
 
@@ -123,7 +143,7 @@ def blocks(ax: Axes, runs: pd.DataFrame, y: str) -> None:
     methods = list(runs.method.unique())
     for position, method in enumerate(methods):
         style, means = STYLES[method], runs[runs.method == method].groupby("c")[y].mean()
-        x = position + np.linspace(-0.3, 0.3, len(means))
+        x = position + np.linspace(-0.3, 0.3, len(means)) * (len(means) > 1)
         light = sns.light_palette(style.color, 4)[1]
         shades = sns.blend_palette(["0.15", style.color, light], len(means) + 1)[1:]
         ax.plot(x, means, color="0.8", lw=1, zorder=1)
@@ -140,7 +160,8 @@ def blocks(ax: Axes, runs: pd.DataFrame, y: str) -> None:
                 fontweight="bold",
             )
     ax.set_xticks(range(len(methods)), [STYLES[method].label for method in methods])
-    ax.set(ylabel=LABELS[y], yscale="log", xlim=(-0.6, len(methods) - 0.4))
+    scale = log_scale(runs.groupby(["method", "c"])[y].mean())
+    ax.set(ylabel=LABELS[y], yscale=scale, xlim=(-0.6, max(len(methods), 1) - 0.4))
     ax.margins(y=0.2)
     plain_ticks(ax)
     ax.grid(False, axis="x")
@@ -149,13 +170,20 @@ def blocks(ax: Axes, runs: pd.DataFrame, y: str) -> None:
 def by_family(ax: Axes, found: pd.DataFrame, x: str, limit: float = 1, **axis: Any) -> None:
     """One dot per instance, in a row for each family, with a line at the `limit`."""
     families = found.family.unique().tolist()
-    found = found[found[x] > 0] if axis.get("xscale") == "log" else found
+    found = found[np.isfinite(found[x].astype(float))]
+    if axis.get("xscale") == "log":
+        if (found[x] > 0).any():
+            found = found[found[x] > 0]
+        else:
+            axis["xscale"] = "linear"
+    if found.empty:
+        ax.text(0.5, 0.5, "no value to draw", ha="center", transform=ax.transAxes)
     jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(found))
-    rows = found.family.map(families.index) + jitter
+    rows = [families.index(family) for family in found.family] + jitter
     ax.scatter(found[x], rows, s=9, alpha=0.5, lw=0, color=STYLES["corectron-l"].color)
     ax.axvline(limit, color="black", lw=1)
     ax.set_yticks(range(len(families)), families)
-    ax.set(ylim=(len(families) - 0.5, -0.5), **axis)
+    ax.set(ylim=(max(len(families), 1) - 0.5, -0.5), **axis)
 
 
 def over_time(runs: pd.DataFrame) -> pd.DataFrame:

@@ -1,11 +1,14 @@
 """Means over seeds, with Student-t 95% intervals."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
+
+from corectron.experiments.wording import figure
 
 
 class Interval(NamedTuple):
@@ -23,8 +26,10 @@ class Interval(NamedTuple):
         return self.mean - self.half > 0
 
     def __format__(self, spec: str) -> str:
-        spread = "" if np.isnan(self.half) else f" ± {self.half:{spec.lstrip('+')}}"
-        return f"{self.mean:{spec}}{spread}".replace("-", "−")
+        """A width that rounds to nothing is left out."""
+        mean, half = figure(self.mean, spec), figure(self.half, spec.lstrip("+"))
+        wide = self.half > 1e-12 * abs(self.mean) and re.search("[1-9]", half)
+        return f"{mean} ± {half}" if wide else mean
 
 
 def interval(values: ArrayLike) -> Interval:

@@ -28,36 +28,53 @@ TUNED = {"corectron-l": 0.001, "ons": 0.1, "ogd": 1.0}  # the paper's choice of 
 _ONE_AT_A_TIME = Lock()  # a Dask worker's threads would share one timer and one BLAS limit
 
 
+def seed_range(seeds: int, first_seed: int = 0) -> range:
+    first = whole(first_seed, "first_seed", least=0)
+    return range(first, first + whole(seeds, "seeds"))
+
+
 def coefficient_grid(
-    scenarios: Sequence[Scenario], methods: Sequence[str], coefficients: Sequence[float], seeds: int
+    scenarios: Sequence[Scenario],
+    methods: Sequence[str],
+    coefficients: Sequence[float],
+    seeds: int,
+    first_seed: int = 0,
 ) -> list[Setting]:
     """Every method at every coefficient, under optimal feedback."""
     return [
         Setting(scenario, method, c, seed)
         for scenario in scenarios
-        for seed in range(whole(seeds, "seeds"))
+        for seed in seed_range(seeds, first_seed)
         for method in methods
         for c in coefficients
     ]
 
 
 def condition_grid(
-    scenario: Scenario, tuned: Mapping[str, float], conditions: Iterable[Condition], seeds: int
+    scenario: Scenario,
+    tuned: Mapping[str, float],
+    conditions: Iterable[Condition],
+    seeds: int,
+    first_seed: int = 0,
 ) -> list[Setting]:
     """Every method at its own coefficient, under each condition."""
     return [
         Setting(scenario, method, c, seed, *condition)
         for condition in conditions
-        for seed in range(whole(seeds, "seeds"))
+        for seed in seed_range(seeds, first_seed)
         for method, c in tuned.items()
     ]
 
 
 def feedback_grid(
-    scenario: Scenario, tuned: Mapping[str, float], levels: Sequence[float], seeds: int
+    scenario: Scenario,
+    tuned: Mapping[str, float],
+    levels: Sequence[float],
+    seeds: int,
+    first_seed: int = 0,
 ) -> list[Setting]:
     """The same, under both kinds of noise at every level."""
-    return condition_grid(scenario, tuned, product(NOISY, levels), seeds)
+    return condition_grid(scenario, tuned, product(NOISY, levels), seeds, first_seed)
 
 
 def paper(only: str | None = None) -> list[Setting]:
@@ -99,6 +116,10 @@ def sweep(
             if cache:
                 cache.put(setting, result)
             bar.update()
+    return as_table(results)
+
+
+def as_table(results: Mapping[Setting, Result | None]) -> pd.DataFrame:
     return pd.DataFrame([_columns(s) | result for s, result in results.items() if result])
 
 

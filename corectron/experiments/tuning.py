@@ -8,9 +8,9 @@ from corectron._validate import whole
 from corectron.experiments.runs import Setting
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import best
-from corectron.experiments.sweep import Condition, condition_grid, sweep
+from corectron.experiments.sweep import Condition, condition_grid, seed_range, sweep
 
-FIRST_TUNING_SEED = 1_000_000  # reports use 0, 1, …
+FIRST_TUNING_SEED = 1_000_000  # past the first reported seed, and no report has so many
 OPTIMAL = ("optimal", 0.0)
 
 
@@ -20,13 +20,14 @@ def tune(
     condition: Condition,
     seeds: int,
     jobs: int = -1,
+    first_seed: int = 0,
 ) -> dict[str, float]:
-    """Each method's best coefficient, on seeds that no report uses."""
+    """Each method's best coefficient, on seeds that a report from `first_seed` never uses."""
     if len({len(grid) for grid in grids.values()}) != 1:
         raise ValueError("every method must get a grid of the same size")
     settings = [
         Setting(scenario, method, c, FIRST_TUNING_SEED + seed, *condition)
-        for seed in range(whole(seeds, "tuning_seeds"))
+        for seed in seed_range(whole(seeds, "tuning_seeds"), first_seed)
         for method, grid in grids.items()
         for c in grid
     ]
@@ -40,9 +41,12 @@ def report(
     conditions: Sequence[Condition],
     seeds: int,
     jobs: int = -1,
+    first_seed: int = 0,
 ) -> pd.DataFrame:
     """The runs at these coefficients, with the regret against the best action added."""
-    runs = sweep(condition_grid(scenario, tuned, conditions, seeds), jobs)
+    if whole(seeds, "seeds") > FIRST_TUNING_SEED:
+        raise ValueError(f"seeds must be at most {FIRST_TUNING_SEED:,}: the rest are for tuning")
+    runs = sweep(condition_grid(scenario, tuned, conditions, seeds, first_seed), jobs)
     return runs.assign(against_best=runs.regret + runs.suboptimality)
 
 

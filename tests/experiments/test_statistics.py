@@ -35,3 +35,17 @@ def test_a_wrong_regret_fails_the_comparison_but_only_at_the_papers_parameters(c
         published.compare(runs, published.BEST_LINEAR)
     assert published.compare(runs.assign(horizon=50), published.BEST_LINEAR).empty
     assert "3 of 3 comparisons" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("values", "spec", "text"),
+    [
+        ([0, 0], "+.2f", "0.00"),
+        ([0.1] * 3, ".3g", "0.1"),
+        ([-0.002, 0.001], ".2f", "0.00 ± 0.02"),
+        ([1, 1.0001], ".1f", "1.0"),
+        ([1, 3], "+.1f", "+2.0 ± 12.7"),
+    ],
+)
+def test_an_interval_shows_no_empty_width_and_no_signed_zero(values, spec, text):
+    assert format(interval(values), spec) == text

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import python
 
-from corectron.experiments import cache
+from corectron.experiments import cache, timing, tuning
 from corectron.experiments import sweep as sweeping
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.sweep import KERNEL_METHODS, coefficient_grid, paper, sweep
@@ -68,7 +68,7 @@ def test_an_interrupted_sweep_resumes(computed, monkeypatch):
 )
 def test_a_damaged_entry_is_recomputed(damage, computed, empty_cache):
     expected = sweep(SMALL[:1], 1).regret
-    (entry,) = empty_cache.glob("*/*")
+    (entry,) = empty_cache.glob("*/[!.]*")
     entry.write_bytes(damage(entry.read_bytes()))
     assert sweep(SMALL[:1], 1).regret.equals(expected)
     assert len(computed) == 2
@@ -124,3 +124,27 @@ def test_an_unwritable_cache_costs_no_result(empty_cache):
     empty_cache.write_text("a file is in the way")
     with pytest.warns(UserWarning, match="CORECTRON_CACHE"):
         assert len(sweep(SMALL[:2], 1)) == 2
+
+
+def test_a_race_gives_the_sweeps_results_in_turns_and_leaves_the_cache_alone(
+    empty_cache, monkeypatch
+):
+    turns, play = [], timing.play
+    monkeypatch.setattr(timing, "play", lambda who, rounds: turns.append(who) or play(who, rounds))
+    raced, swept = timing.race(SMALL), sweep(SMALL, 1, use_cache=False)
+    assert raced.filter(regex="^(?!.*seconds)").equals(swept.filter(regex="^(?!.*seconds)"))
+    assert list(raced) == list(swept)
+    heat = len(SMALL) // 2
+    assert len(set(map(id, turns[:heat]))) == heat
+    assert set(map(id, turns[:heat])) == set(map(id, turns[heat : 2 * heat]))
+    assert not empty_cache.exists()
+
+
+@pytest.mark.parametrize("first_seed", [0, 7, tuning.FIRST_TUNING_SEED])
+def test_tuning_never_sees_a_reported_seed(first_seed, computed):
+    tuned = tuning.tune(Scenario(5), {"ogd": [1, 2]}, tuning.OPTIMAL, 2, 1, first_seed)
+    seen = {setting.seed for setting in computed}
+    runs = tuning.report(Scenario(5), tuned, [tuning.OPTIMAL], 3, 1, first_seed)
+    assert runs.seed.tolist() == [first_seed, first_seed + 1, first_seed + 2]
+    assert len(seen) == 2
+    assert seen.isdisjoint(runs.seed)
