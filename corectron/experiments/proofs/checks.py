@@ -36,14 +36,20 @@ Statement = Callable[[Any], Check]
 
 
 def outcomes(statement: Statement, cases: Sequence[Any]) -> pd.DataFrame:
-    """One row per case: its family, how near it comes to failing, and the last left / right."""
+    """One row per case: its family, how near it comes to failing, and left / right.
+
+    `ratio` is that of the last round, and `largest` the largest of any round.
+    """
     rows = []
     for case in cases:
         with one_thread():  # on matrices this small, more threads only get in each other's way
             check = statement(case)
-        left, right = np.ravel(check.left)[-1], np.ravel(check.right)[-1]
-        rows.append((case.family, check.violation, left / right if right else np.nan))
-    return pd.DataFrame(rows, columns=["family", "violation", "ratio"])
+        left, right, tolerance = (side.ravel() for side in np.broadcast_arrays(*check[:3]))
+        ratio = left[-1] / right[-1] if right[-1] else np.nan
+        clear = right > 1000 * tolerance  # elsewhere the ratio is one of rounding errors
+        largest = (left[clear] / right[clear]).max() if clear.any() else np.nan
+        rows.append((case.family, check.violation, ratio, largest))
+    return pd.DataFrame(rows, columns=["family", "violation", "ratio", "largest"])
 
 
 def verify(statement: Statement, cases: Sequence[Any]) -> pd.DataFrame:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from corectron._validate import Array
 from corectron.experiments.proofs.checks import Check
-from corectron.experiments.proofs.instances import Record, instance, instances
+from corectron.experiments.proofs.instances import USERS, Record, instance, instances
 from corectron.experiments.proofs.models import MODELS, Model
 from corectron.experiments.proofs.statements import summing_error
 
@@ -18,26 +19,28 @@ def needed_constant(a: Array) -> Array:
     return (1 + np.log1p(a)) / np.log(2 + a)
 
 
-def tuned_instances(seeds: int, horizon: int, scales: Sequence[float]) -> list[Record]:
-    """Runs with B = X = scale known in advance, and λ = B²d where d is finite."""
+def tuned_instances(
+    seeds: int, horizon: int, scales: Sequence[float], first_seed: int = 0, thin: float = 1.0
+) -> list[Record]:
+    """Runs with X = scale and B = thin · X known in advance, and λ = B²d where d is finite."""
     runs = []
-    for B in scales:
-        for model in MODELS:
-            d = Model(model, 4).dimension
-            played = instances(seeds, horizon, models=[model], scale=B, lam=d and B**2 * d)
-            runs += [replace(run, B=B) for run in played if d or run.lam <= horizon]
+    for X, model in product(scales, MODELS):
+        B, d = thin * X, Model(model, 4).dimension
+        options = {"scale": X, "thin": thin, "lam": d and B**2 * d}
+        played = instances(seeds, horizon, USERS, [model], first_seed, **options)
+        runs += [replace(run, B=B, diameter=X) for run in played if d or run.lam <= horizon]
     return runs
 
 
 def corollary(run: Record) -> Check:
-    """For a run with X = B and Z = 1."""
-    B, t = run.B, np.arange(1, len(run.regrets) + 1)
+    """For a run with Z = 1. One that states no diameter has X = B."""
+    B, X, t = run.B, run.diameter or run.B, np.arange(1, len(run.regrets) + 1)
     slips = B * run.suboptimalities.cumsum()
     if d := run.model and run.model.dimension:
-        size = d * np.log(2 + t / d)
+        size = d * np.log(2 + t * X / (B * d))
         bound = (2 * C + np.sqrt(2 * C / np.log(2))) * B * size + np.sqrt(4 * C * slips * size)
     else:
-        size = run.potentials.effective_dimension * np.log(2 + t * B / run.lam)
+        size = run.potentials.effective_dimension * np.log(2 + t * X / run.lam)
         bound = 2 * C * B * size + np.sqrt(6 * C * (run.lam + slips) * size)
         bound[t < run.lam] = np.inf  # nothing is claimed yet
     return Check(run.regrets.cumsum(), bound, summing_error(run))

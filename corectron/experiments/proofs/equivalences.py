@@ -62,9 +62,9 @@ class Labelled(NamedTuple):
     lam: float
 
 
-def labelled(d: int, horizon: int, seeds: int) -> list[Labelled]:
+def labelled(d: int, horizon: int, seeds: int, first_seed: int = 0) -> list[Labelled]:
     cases = []
-    for seed in range(whole(seeds, "seeds")):
+    for seed in range(first_seed, first_seed + whole(seeds, "seeds")):
         rng = np.random.default_rng(seed)
         Z, u = rng.standard_normal((whole(horizon, "horizon"), whole(d, "d"))), rng.normal(size=d)
         flips = np.where(rng.random(horizon) < 0.2, -1, 1)

@@ -42,6 +42,7 @@ class Record:
     B: float
     model: Model | None = None
     scores: Array | None = None
+    diameter: float | None = None  # X, where it was fixed in advance
 
     @cached_property
     def kernel(self) -> Any:
@@ -102,10 +103,12 @@ def instance(
     lam: float | None = None,
     scale: float = 1.0,
     sloppy: float = 0.0,
+    thin: float = 1.0,
 ) -> Record:
     """Play one run on sets of diameter at most `scale`.
 
-    With probability `sloppy`, a round's oracle returns the worst action.
+    With probability `sloppy`, a round's oracle returns the worst action. The sets are squeezed by
+    the factor `thin` in the one direction that the user cares about.
     """
     if family not in FAMILIES or user not in USERS:
         raise ValueError(f"family must be in {FAMILIES} and user in {USERS}")
@@ -140,6 +143,8 @@ def instance(
         elif user == "adversarial" and t < 0.75 * horizon and scores[t] @ u > 0:
             wish = -u
         X = scale * (adversary(scores[t], wish, X[0]) if family == "adversary" else X)
+        if thin != 1 and u.any():
+            X = X - (1 - thin) * np.outer(X @ u, u / (u @ u))
         values, chosen = X @ u, (X @ wish).argmax()
         if sloppy and rng.random() < sloppy:
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
@@ -159,10 +164,11 @@ def instances(
     horizon: int,
     users: Sequence[str] = USERS,
     models: Sequence[str] = MODELS,
+    first_seed: int = 0,
     **options: Any,
 ) -> list[Record]:
     """Every family, in every model, for every user and seed."""
-    grid = product(FAMILIES, models, users, range(whole(seeds, "seeds")))
+    grid = product(FAMILIES, models, users, range(first_seed, first_seed + whole(seeds, "seeds")))
     return [
         instance(family, model, seed, horizon, user, **options)
         for family, model, user, seed in grid

@@ -15,9 +15,9 @@ class Update(NamedTuple):
     G: Array
 
 
-def updates(d: int, m: int, seeds: int) -> list[Update]:
+def updates(d: int, m: int, seeds: int, first_seed: int = 0) -> list[Update]:
     cases = []
-    for seed in range(whole(seeds, "seeds")):
+    for seed in range(first_seed, first_seed + whole(seeds, "seeds")):
         rng = np.random.default_rng(seed)
         M, G = rng.standard_normal((whole(d, "d"), d)), rng.standard_normal((d, whole(m, "m")))
         A = M @ M.T + np.eye(d)

@@ -1,0 +1,23 @@
+"""Counting finished work, for a terminal or for the command that is running the notebook."""
+
+import os
+from typing import Any
+
+from tqdm import tqdm
+
+MIME = "application/x.corectron-progress+json"
+LISTENING = "CORECTRON_PROGRESS"  # set in the kernels whose runner takes these messages out
+
+
+class _Relayed(tqdm):
+    def display(self, *_: Any, **__: Any) -> None:
+        from IPython.display import display
+
+        display({MIME: {"done": self.n, "total": self.total}}, raw=True)
+
+
+def bar(total: int, initial: int = 0, visible: bool = False) -> tqdm:
+    """A context with `update()`. In a notebook it leaves nothing on the page."""
+    if os.environ.get(LISTENING) and not visible:
+        return _Relayed(total=total, initial=initial, leave=False, mininterval=0.5, miniters=1)
+    return tqdm(total=total, initial=initial, unit="run", disable=not visible)
