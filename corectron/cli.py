@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from corectron._files import atomically
-from corectron._table_flags import add_recommend_flags, add_replay_flags
+from corectron.table_flags import add_recommend_flags, add_replay_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
