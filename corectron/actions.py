@@ -10,6 +10,7 @@ from corectron._validate import Array, floats, matrix, positive, vector, whole
 ROUNDING = 1e-12  # relative difference up to which two numbers are the same number
 
 Signs = int | Array | None
+Description = tuple[dict[str, Any], dict[str, Array]]  # a header for JSON, and finite arrays
 
 
 class ActionSet:
@@ -26,7 +27,7 @@ class ActionSet:
 
     def argmax(self, scores: ArrayLike) -> Array:
         """A new array holding a member with the largest inner product with `scores`."""
-        return self._best(vector(scores, self.n, "scores"))
+        return self._best(vector(self._flat(scores, "scores"), self.n, "scores"))
 
     def _best(self, scores: Array) -> Array:
         """`argmax` for scores known to be valid, such as a learner's own."""
@@ -40,9 +41,22 @@ class ActionSet:
         """Whether two members are one action, written with different rounding."""
         return not np.count_nonzero(abs(a - b) > ROUNDING * abs(a))
 
-    def _flat(self, chosen: Any) -> Any:
-        """An action as a vector, for a set whose members also have another natural shape."""
+    def _flat(self, chosen: Any, name: str = "chosen") -> Any:
+        """An action or scores in this set's order, if it knows labels or another shape for them."""
         return chosen
+
+    def _describe(self) -> Description:
+        """What `corectron.oracles.restore` needs to build this set again."""
+        name, signs = saved_name(self), known_signs(self.signs, self.n)
+        header, arrays = self._parts()
+        if isinstance(signs, np.ndarray):
+            arrays["signs"] = signs
+        elif signs != type(self).signs:
+            header["signs"] = signs
+        return {"class": name} | header, arrays
+
+    def _parts(self) -> Description:
+        raise NotImplementedError
 
 
 class TopM(ActionSet):
@@ -60,6 +74,13 @@ class TopM(ActionSet):
             raise ValueError(f"m must be at most n = {n}, got {m}")
         self._ascending = np.repeat([0.0, self.scale], [n - m, m])
         self._ascending_list = self._ascending.tolist()
+
+    def __repr__(self) -> str:
+        scale = "" if self.scale == 1 else f", scale={self.scale!r}"
+        return f"{type(self).__name__}({self.n}, {self.m}{scale})"
+
+    def _parts(self) -> Description:
+        return {"n": self.n, "m": self.m, "scale": self.scale}, {}
 
     def _best(self, scores: Array) -> Array:
         action = np.empty(self.n)
@@ -82,8 +103,14 @@ class Candidates(ActionSet):
     """The rows of a 2-D array. Among equal scores the later row wins."""
 
     def __init__(self, rows: ArrayLike, n: int | None = None) -> None:
-        self._rows = matrix(rows, n, "actions")
+        self._rows = matrix(rows, n, "actions").copy(order="K")
         self.n = self._rows.shape[1]
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(<{len(self._rows)} rows of {self.n}>)"
+
+    def _parts(self) -> Description:
+        return {}, {"rows": self._rows}
 
     def _best(self, scores: Array) -> Array:
         return self._rows[-1 - self._rows.dot(scores)[::-1].argmax()].copy()
@@ -102,8 +129,16 @@ class _UsersOwn(ActionSet):
         self._actions, self.n = actions, n
         self.signs = known_signs(getattr(actions, "signs", None), n)
 
-    def _flat(self, chosen: Any) -> Any:
-        return self._actions._flat(chosen) if isinstance(self._actions, ActionSet) else chosen
+    def __repr__(self) -> str:
+        return repr(self._actions)
+
+    def _describe(self) -> Description:
+        saved_name(self._actions)  # only one of our sets, whose signs a user has set, passes
+        return self._actions._describe()
+
+    def _flat(self, chosen: Any, name: str = "chosen") -> Any:
+        ours = isinstance(self._actions, ActionSet)
+        return self._actions._flat(chosen, name) if ours else chosen
 
     def _best(self, scores: Array) -> Array:
         best = self._actions.argmax(scores.copy())
@@ -114,6 +149,16 @@ class _UsersOwn(ActionSet):
 
     def same(self, a: Array, b: Array) -> bool:
         return bool(getattr(self._actions, "same", super().same)(a.copy(), b.copy()))
+
+
+def saved_name(actions: object) -> str:
+    """The name under which a set's class is saved, if it is one of ours."""
+    kind = type(actions)
+    if not kind.__module__.startswith(("corectron.actions", "corectron.oracles.")):
+        raise ValueError(
+            f"the action set {kind.__name__} cannot be saved: load knows only corectron's classes"
+        )
+    return kind.__name__
 
 
 def known_signs(signs: Any, n: int) -> Signs:

@@ -1,1 +1,5 @@
 """Action sets too large to list, whose argmax is one of SciPy's solvers."""
+
+from corectron.oracles.restoring import restore
+
+__all__ = ["restore"]

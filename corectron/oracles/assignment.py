@@ -1,5 +1,6 @@
 """Assignments of rows to columns."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
 from corectron._validate import Array, floats, matrix, whole
+from corectron.actions import Description
+from corectron.oracles.axis import Axis
 from corectron.oracles.highs import normalised
 from corectron.oracles.zero_one import ZeroOne
 
@@ -15,7 +18,7 @@ class Assignment(ZeroOne):
     """One-to-one matchings that use up the rows or the columns, whichever are fewer.
 
     An action is a rows × columns matrix of zeros and ones, flattened row by row. A user's
-    choice may also be given as the matrix itself.
+    choice, or scores, may also be given as a matrix. A DataFrame is aligned with `allowed`.
 
     Args:
         rows: How many rows, such as workers.
@@ -31,6 +34,8 @@ class Assignment(ZeroOne):
     ) -> None:
         self.shape = (whole(rows, "rows"), whole(rows if columns is None else columns, "columns"))
         self.n = self.shape[0] * self.shape[1]
+        self._row_axis, self._column_axis, self._axis = Axis(), Axis(), Axis()
+        allowed = self._aligned(allowed, "allowed")
         self._allowed = (
             matrix(np.ones(self.shape) if allowed is None else allowed, None, "allowed") != 0
         )
@@ -47,9 +52,28 @@ class Assignment(ZeroOne):
         action[linear_sum_assignment(costs)] = 1
         return action.ravel()
 
-    def _flat(self, chosen: Any) -> Any:
-        given = floats(chosen, "chosen")
+    def _flat(self, chosen: Any, name: str = "chosen") -> Any:
+        if hasattr(chosen, "iloc") and chosen.ndim == 1:
+            rows, columns = self._row_axis.labels, self._column_axis.labels
+            if chosen.index.nlevels == 2 and rows and columns:  # a table, stacked
+                return Axis(list(product(rows, columns))).aligned(chosen, name)
+            return self._axis.aligned(chosen, name)
+        given = floats(self._aligned(chosen, name), name)
+        if given.ndim == 2 and given.shape != self.shape and name != "action":
+            raise ValueError(
+                f"{name} must have shape {self.shape} or ({self.n},), got {given.shape}"
+            )
         return given.ravel() if given.shape == self.shape else chosen
+
+    def _aligned(self, table: Any, name: str) -> Any:
+        return self._column_axis.aligned(self._row_axis.aligned(table, name), name, axis=1)
+
+    def __repr__(self) -> str:
+        limited = "" if self._allowed.all() else f", allowed=<{self._allowed.sum()} pairs>"
+        return f"{type(self).__name__}({self.shape[0]}, {self.shape[1]}{limited})"
+
+    def _parts(self) -> Description:
+        return {}, {"allowed": self._allowed * 1.0}
 
     def _allows(self, used: np.ndarray) -> bool:
         pairs = used.reshape(self.shape)

@@ -1,11 +1,23 @@
 """One call to HiGHS, made as exact as its tolerances allow."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
+import scipy
+from numpy.lib import NumpyVersion
 from scipy.optimize import milp
 
 from corectron._validate import Array
+from corectron.oracles.silence import silenced
+
+# Before this version, presolve sometimes cuts off the optimum of an integer program.
+SOUND_PRESOLVE = NumpyVersion(scipy.__version__) >= "1.17.1"
+
+
+class Infeasible(ValueError):
+    def __init__(self) -> None:
+        super().__init__("actions: the set is infeasible: no action meets the constraints")
 
 
 def normalised(scores: Array, exponent: int = 0) -> Array:
@@ -13,20 +25,26 @@ def normalised(scores: Array, exponent: int = 0) -> Array:
     return np.ldexp(scores, exponent - np.frexp(abs(scores).max())[1])
 
 
-def maximise(
+def solve(
     scores: Array, constraints: Any, bounds: Any, integrality: Any, time_limit: float | None
 ) -> Array:
-    """A proven maximiser, or a ValueError that says why there is none."""
+    """A maximiser within HiGHS's tolerances, or a ValueError that says why there is none."""
     # HiGHS stops within 1e-4 of the optimum unless told otherwise, and within an absolute 1e-6
     # whatever it is told. Next to scores of 2¹⁷ that is 1e-11.
-    options = {"mip_rel_gap": 0.0, "time_limit": time_limit}
+    integer = bool(np.any(integrality))
+    presolve = SOUND_PRESOLVE or not integer
+    options = {"mip_rel_gap": 0.0, "time_limit": time_limit, "presolve": presolve}
     problem = {"constraints": constraints, "bounds": bounds, "integrality": integrality}
-    result = milp(-normalised(scores, 17), options=options, **problem)
+    with silenced() if integer else nullcontext():
+        result = milp(-normalised(scores, 17), options=dict(options), **problem)
+        if result.status == 4:  # presolve could not tell infeasible from unbounded, or went astray
+            result = milp(-normalised(scores, 17), options=options | {"presolve": False}, **problem)
     if result.status == 0:
-        return np.where(integrality, result.x.round(), result.x) + 0.0  # not −0.0
+        return result.x
+    if result.status == 2:
+        raise Infeasible
     causes = {
-        1: f"the solver reached time_limit={time_limit} before it proved an action optimal",
-        2: "the set is infeasible: no action meets the constraints",
+        1: "the solver reached its time_limit before it proved an action optimal",
         3: "the set is unbounded: it has no best action",
     }
     raise ValueError("actions: " + causes.get(result.status, f"HiGHS failed: {result.message}"))

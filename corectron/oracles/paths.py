@@ -1,7 +1,8 @@
 """Routes through a graph."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from time import monotonic
+from typing import Any
 
 import numpy as np
 from scipy.optimize import LinearConstraint
@@ -9,7 +10,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import NegativeCycleError, bellman_ford, connected_components, dijkstra
 
 from corectron._validate import Array, positive
-from corectron.oracles.highs import maximise, normalised
+from corectron.actions import Description
+from corectron.oracles.edges import Edges
+from corectron.oracles.highs import normalised, solve
 from corectron.oracles.zero_one import ZeroOne
 
 
@@ -18,10 +21,12 @@ class ShortestPath(ZeroOne):
 
     An edge's cost is minus its score, and may have any sign. With a cycle of negative cost the
     problem is NP-hard. It is then solved exactly as an integer program, which is far slower, or
-    refused when `time_limit` runs out. A graph with no directed cycle never needs that.
+    refused when `time_limit` runs out. A graph with no directed cycle never needs that. If no
+    true cost is negative, as on a map, use `Roads`.
 
     Args:
-        edges: (from, to) pairs, one for each entry of an action. Nodes may have any names.
+        edges: (from, to) pairs, one for each entry of an action, or a table or a networkx graph
+            as for `Roads`. Nodes may have any names.
         source: The first node.
         target: The last node.
         directed: If False, an edge may be used either way, with one score for both.
@@ -33,7 +38,7 @@ class ShortestPath(ZeroOne):
 
     def __init__(
         self,
-        edges: Iterable[tuple[Hashable, Hashable]],
+        edges: Any,
         source: Hashable,
         target: Hashable,
         *,
@@ -41,20 +46,27 @@ class ShortestPath(ZeroOne):
         time_limit: float | None = 10.0,
     ) -> None:
         self.time_limit = None if time_limit is None else positive(time_limit, "time_limit")
-        try:
-            nodes = {source: 0, target: 1}
-            ends = [[nodes.setdefault(node, len(nodes)) for node in (a, b)] for a, b in edges]
-        except (TypeError, ValueError):
-            raise ValueError("edges must be (from, to) pairs of hashable nodes") from None
+        self._edges = Edges(edges, directed, first=(source, target))
         if source == target:
             raise ValueError("source and target must differ")
-        self.n, self._nodes = len(ends), len(nodes)
-        arcs = [(a, b, edge) for edge, (a, b) in enumerate(ends)]
-        arcs += [] if directed else [(b, a, edge) for a, b, edge in arcs]
-        useful = [(a, b, edge) for a, b, edge in arcs if a != b and a != 1 and b != 0]
-        self._tail, self._head, self._edge = np.array(useful, dtype=int).reshape(-1, 3).T
-        if not useful or self._shortest(np.ones(len(useful))) is None:
+        self.n, self._nodes = len(self._edges.ends), len(self._edges.nodes)
+        tail, head, edge = self._edges.arcs()
+        useful = (tail != head) & (tail != 1) & (head != 0)
+        self._tail, self._head, self._edge = tail[useful], head[useful], edge[useful]
+        if not useful.any() or self._shortest(np.ones(useful.sum())) is None:
             raise ValueError(f"the set is infeasible: no route leads from {source!r} to {target!r}")
+
+    def __repr__(self) -> str:
+        source, target = self._edges.nodes[:2]
+        ends = f"{source!r}, {target!r}, directed={self._edges.directed}"
+        return f"{type(self).__name__}(<{self.n} edges>, {ends})"
+
+    def _flat(self, chosen: Any, name: str = "chosen") -> Any:
+        return self._edges.aligned(chosen, name)
+
+    def _parts(self) -> Description:
+        header, arrays = self._edges.describe()
+        return header | {"time_limit": self.time_limit}, arrays
 
     def _best(self, scores: Array) -> Array:
         costs = -normalised(scores)[self._edge]
@@ -68,9 +80,11 @@ class ShortestPath(ZeroOne):
         keys, order = self._tail * self._nodes + self._head, costs.argsort(kind="stable")
         pairs, first = np.unique(keys[order], return_index=True)
         arcs = order[first]  # the cheapest of any parallel arcs
-        solve = dijkstra if costs.min() >= 0 else bellman_ford
+        search = dijkstra if costs.min() >= 0 else bellman_ford
         try:
-            _, previous = solve(self._graph(arcs, costs[arcs]), indices=0, return_predecessors=True)
+            previous = search(self._graph(arcs, costs[arcs]), indices=0, return_predecessors=True)[
+                1
+            ]
         except NegativeCycleError:
             return None
         route: list[int] = []
@@ -91,7 +105,7 @@ class ShortestPath(ZeroOne):
         rules = [LinearConstraint(leaves - enters, supply, supply), LinearConstraint(enters, 0, 1)]
         while (left := deadline - monotonic()) > 0:
             try:
-                used = np.flatnonzero(maximise(-costs, rules, (0, 1), True, left))
+                used = np.flatnonzero(solve(-costs, rules, (0, 1), True, left) > 0.5)
             except ValueError:
                 if monotonic() < deadline:
                     raise
@@ -105,7 +119,8 @@ class ShortestPath(ZeroOne):
                 rules.append(LinearConstraint(within * 1.0, 0, inside.sum() - 1))
         raise ValueError(
             "actions: the scores make a cycle of negative cost, and the exact search reached "
-            f"time_limit={self.time_limit:g} before it proved a route optimal"
+            f"time_limit={self.time_limit:g} before it proved a route optimal. If no true cost "
+            "is negative, use Roads, which needs only Dijkstra's algorithm"
         )
 
     def _graph(self, arcs: np.ndarray, values: Array) -> csr_array:

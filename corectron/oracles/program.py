@@ -1,30 +1,48 @@
 """Linear and mixed-integer programs."""
 
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from itertools import count
+from time import monotonic
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, LinearConstraint
-from scipy.sparse import issparse
+from scipy.optimize import LinearConstraint
+from scipy.sparse import vstack
 
-from corectron._validate import Array, floats, matrix, positive, vector, whole
-from corectron.actions import ROUNDING, ActionSet, known_signs
-from corectron.oracles.highs import maximise
+from corectron._validate import Array, floats, positive, whole
+from corectron.actions import ROUNDING, ActionSet, Description, known_signs
+from corectron.oracles.axis import Axis
+from corectron.oracles.constraints import (
+    LARGEST,
+    extremes,
+    read_bounds,
+    read_flags,
+    read_rows,
+    scaled,
+)
+from corectron.oracles.highs import Infeasible, solve
+
+Box = tuple[Array, Array]
+
+SPLITS = 1000  # how many of the solver's answers one argmax may set aside
 
 
 class LinearProgram(ActionSet):
     """The x with A_ub x ≤ b_ub and A_eq x = b_eq, within bounds, some entries whole numbers.
 
-    An infeasible or unbounded set is refused at once. HiGHS works to absolute tolerances, so
-    choose units in which the actions are not tiny.
+    An infeasible or unbounded set is refused at once. Rows may be of any scale, but HiGHS works to
+    absolute tolerances, so choose units in which the actions are not tiny. Arguments with pandas
+    labels are aligned, and an action's entries are in the order of the first of them.
 
     Args:
         n: The length of an action.
-        A_ub, b_ub, A_eq, b_eq: As in `scipy.optimize.linprog`.
+        A_ub, b_ub, A_eq, b_eq: As in `scipy.optimize.linprog`. A sparse matrix stays sparse.
         bounds: One (lower, upper) pair for all entries, or one for each. None means no limit.
         integrality: Whether entries are whole numbers: one flag for all, or one for each.
         tolerance: Entries this close are the same, and a constraint may be missed by this much.
-        time_limit: Seconds for one solve. Running out is an error, never a guess.
+        time_limit: Seconds for one `argmax`. Running out is an error, never a guess.
         signs: −1 where the true score is known not to be positive, +1 where it is known not to
             be negative, and 0 elsewhere: one number for all entries, or one for each.
 
@@ -49,45 +67,115 @@ class LinearProgram(ActionSet):
     ) -> None:
         self.n, self.tolerance = whole(n, "n"), positive(tolerance, "tolerance")
         self.time_limit = None if time_limit is None else positive(time_limit, "time_limit")
-        self.signs = known_signs(signs, self.n)
-        (A, b), (E, e) = _rows(A_ub, b_ub, n, "ub"), _rows(A_eq, b_eq, n, "eq")
-        self._rows = LinearConstraint(np.vstack([A, E]), np.append(b - np.inf, e), np.append(b, e))
-        self._bounds, self._whole = _bounds(bounds, n), _flags(integrality, n)
-        width = self._bounds.ub - self._bounds.lb
+        self._axis = axis = Axis()
+        A, b = read_rows(A_ub, b_ub, self.n, "ub", axis)
+        E, e = read_rows(A_eq, b_eq, self.n, "eq", axis)
+        self._A, self._b, self._inequalities = vstack([A, E], "csr"), np.append(b, e), len(b)
+        if _holds_pairs(bounds):
+            bounds = axis.aligned(bounds, "bounds").to_numpy().tolist()
+        lower, upper = read_bounds(bounds, self.n)
+        self._whole = read_flags(axis.aligned(integrality, "integrality"), self.n)
+        self.signs = known_signs(axis.aligned(signs, "signs"), self.n)
+        # HiGHS goes wrong on an integer with a fractional bound.
+        slack = min(self.tolerance, 1e-6)
+        self._lower = np.where(self._whole, np.ceil(lower - slack), lower)
+        self._upper = np.where(self._whole, np.floor(upper + slack), upper)
+        if (self._lower > self._upper).any():
+            raise ValueError("bounds are infeasible: no whole number lies between a pair of them")
+        width = self._upper - self._lower
         self._tolerances = self.tolerance * np.where((width > 0) & (width < 1), width, 1)
+        self._scale_rows()
         self._require_compact()
+
+    def __repr__(self) -> str:
+        rows = f"{self._inequalities} inequalities, {len(self._b) - self._inequalities} equations"
+        return f"{type(self).__name__}({self.n}, <{rows}, {self._whole.sum()} whole entries>)"
+
+    def _scale_rows(self) -> None:
+        """Bring each row's greatest entry near 1, as far as its least entry can bear."""
+        least, greatest = extremes(self._A)
+        size = np.where(greatest > 0, greatest, abs(self._b).clip(1e-9, 1))
+        # A row of small numbers would lie wholly within an absolute tolerance.
+        self._row_tolerances = self.tolerance * np.minimum(size, 1)
+        divisors = np.where(size < 1, size, np.maximum(size / 2**10, 1))
+        divisors = np.minimum(divisors, np.where(least > 0, least * 2**20, np.inf))
+        divisors = np.maximum(divisors, np.minimum(size, 1) / 2**30)
+        divisors = np.ldexp(0.5, np.frexp(divisors)[1])  # a power of two divides exactly
+        if (wide := greatest / divisors >= LARGEST).any():
+            raise ValueError(
+                f"constraint {wide.argmax()} has entries from {least[wide][0]:g} to "
+                f"{greatest[wide][0]:g}, a wider range than HiGHS takes; change the units"
+            )
+        upper = self._b / divisors
+        lower = np.where(np.arange(len(upper)) < self._inequalities, -np.inf, upper)
+        self._rows = LinearConstraint(scaled(self._A, divisors), lower, upper)
+        self._sizes = abs(self._A)
+        inexact = self._sizes.copy()
+        inexact.data = 1.0 * ((inexact.data % 1 != 0) | ~self._whole[inexact.indices])
+        self._whole_rows = inexact @ np.ones(self.n) == 0
 
     def _require_compact(self) -> None:
         """Zero scores, as in a first round, would hide an unbounded direction."""
-        maximise(np.zeros(self.n), self._rows, self._bounds, self._whole, self.time_limit)
-        up, down = np.isinf(self._bounds.ub) * 1.0, np.isinf(self._bounds.lb) * 1.0
+        box = (self._lower, self._upper)
+        up, down = np.isinf(self._upper) * 1.0, np.isinf(self._lower) * 1.0
+        self._best(np.zeros(self.n))
         # With every free entry bounded above, one direction tests all the other open ends.
-        free = [np.eye(1, self.n, int(j))[0] for j in np.flatnonzero(up * down)]
-        for direction in [*free, up * (1 - down) - down] if (up + down).any() else []:
-            maximise(direction, self._rows, self._bounds, False, self.time_limit)
+        for j in np.flatnonzero(up * down):
+            solve(np.eye(1, self.n, int(j))[0], self._rows, box, False, self.time_limit)
+        if (up + down).any():
+            solve(up * (1 - down) - down, self._rows, box, False, self.time_limit)
 
     def _best(self, scores: Array) -> Array:
-        best = maximise(scores, self._rows, self._bounds, self._whole, self.time_limit)
-        if not self.contains(best):
-            raise ValueError(
-                "actions: the solver's answer misses a constraint by more than the tolerance; "
-                "the constraints may be badly scaled"
-            )
-        return best
+        """HiGHS's answer, unless rounding it breaks a constraint. Then search on, best first.
+
+        HiGHS takes 1 − 1e-6 for a whole number, and beside a weight of 1e9 that is a real gain.
+        It errs only by allowing too much, so its optimum in a box bounds the true one.
+        """
+        deadline, order = monotonic() + (self.time_limit or np.inf), count()
+        answers: list[tuple[float, int, Array, Box]] = []
+        boxes = [(self._lower, self._upper)]
+        for _ in range(SPLITS):
+            for box in boxes:
+                try:
+                    x = solve(scores, self._rows, box, self._whole, max(deadline - monotonic(), 0))
+                except Infeasible:
+                    continue
+                heappush(answers, (-scores.dot(x), -next(order), x, box))
+            if not answers:
+                raise Infeasible
+            *_, x, box = heappop(answers)
+            best = np.where(self._whole, x.round(), x) + 0.0  # not −0.0
+            if self.contains(best):
+                return best
+            broken = self._broken(best)
+            pull = (broken @ self._sizes) * self._whole * (box[0] < box[1])
+            if not pull.any() and not (broken & (self._sizes @ ~self._whole == 0)).any():
+                break  # no choice of the whole entries is to blame
+            entry = (pull * (abs(x - best) + ROUNDING)).argmax()
+            boxes = list(_split(box, entry, best[entry])) if pull.any() else []
+        raise ValueError(
+            "actions: the solver's answers miss a constraint by more than the tolerance. HiGHS "
+            "resolves about six digits of a row: round its entries, or raise the tolerance"
+        )
+
+    def _flat(self, chosen: Any, name: str = "chosen") -> Any:
+        return self._axis.aligned(chosen, name)
 
     def contains(self, action: ArrayLike) -> bool:
-        given = floats(action, "action")
+        given = floats(self._flat(action, "action"), "action")
         if given.shape != (self.n,) or not np.isfinite(given).all():
             return False
         x = np.where(self._whole, given.round(), given)
-        if not self.same(x.clip(self._bounds.lb, self._bounds.ub), given):
-            return False
-        # Whole entries are exact once rounded, so only the others add to a row's allowance.
-        error = np.where(self._whole, ROUNDING * abs(x), self._allowance(x))
-        rows, allowance = self._rows.A @ x, self.tolerance + abs(self._rows.A) @ error
-        return bool(
-            ((self._rows.lb - allowance <= rows) & (rows <= self._rows.ub + allowance)).all()
-        )
+        return self.same(x.clip(self._lower, self._upper), given) and not self._broken(x).any()
+
+    def _broken(self, x: Array) -> np.ndarray:
+        """Which constraints x misses by more than the tolerance and rounding explain."""
+        # Whole entries are exact once rounded, and so are sums of whole numbers up to 2⁵³.
+        error = self._sizes @ np.where(self._whole, ROUNDING * abs(x), self._allowance(x))
+        error[self._whole_rows & (error <= ROUNDING * 2**53)] = 0
+        excess = self._A @ x - self._b
+        excess[self._inequalities :] = abs(excess[self._inequalities :])
+        return excess > self._row_tolerances + error
 
     def same(self, a: Array, b: Array) -> bool:
         return bool((abs(a - b) <= self._allowance(a)).all())
@@ -95,31 +183,30 @@ class LinearProgram(ActionSet):
     def _allowance(self, x: Array) -> Array:
         return self._tolerances + 1000 * ROUNDING * abs(x) * ~self._whole
 
-
-def _rows(A: Any, b: Any, n: int, kind: str) -> tuple[Array, Array]:
-    if A is None and b is None:
-        return np.empty((0, n)), np.empty(0)
-    A = matrix(A.toarray() if issparse(A) else A, n, f"A_{kind}")
-    b, largest = vector(b, len(A), f"b_{kind}"), abs(A).max(axis=1)
-    # A row of small numbers would lie wholly within the solver's tolerance.
-    scale = np.where((largest > 0) & (largest < 1), largest, 1)
-    return A / scale[:, None], b / scale
-
-
-def _bounds(bounds: Any, n: int) -> Bounds:
-    try:
-        pairs = np.broadcast_to(np.array(bounds, dtype=object), (n, 2))
-        limits = np.where(np.vectorize(lambda x: x is None)(pairs), [-np.inf, np.inf], pairs)
-        lower, upper = limits.astype(float).T
-    except (TypeError, ValueError):
-        raise ValueError(f"bounds must be one (lower, upper) pair, or {n} of them") from None
-    if np.ndim(bounds) == 0 or not ((lower <= upper) & (lower < np.inf) & (upper > -np.inf)).all():
-        raise ValueError("bounds are infeasible: each must be a pair with lower ≤ upper")
-    return Bounds(lower, upper)
+    def _parts(self) -> Description:
+        names = ("n", "tolerance", "time_limit")
+        header = {name: getattr(self, name) for name in names}
+        bounds, entries = np.column_stack([self._lower, self._upper]), self._A.tocoo()
+        arrays = {
+            "entries": np.column_stack([entries.row, entries.col, entries.data]),
+            "b": self._b,
+            "bounds": np.where(np.isinf(bounds), 0.0, bounds),
+            "unlimited": np.isinf(bounds) * 1.0,
+            "integrality": self._whole * 1.0,
+        }
+        return header | {"inequalities": self._inequalities}, arrays
 
 
-def _flags(integrality: Any, n: int) -> np.ndarray:
-    flags = floats(integrality, "integrality")
-    if flags.shape not in ((), (n,)) or not np.isin(flags, (0, 1)).all():
-        raise ValueError(f"integrality must be True or False, or {n} such flags")
-    return np.broadcast_to(flags == 1, n).copy()
+def _holds_pairs(bounds: Any) -> bool:
+    """Whether this is a DataFrame or a Series with a pair for each entry, not itself one pair."""
+    return hasattr(bounds, "iloc") and len(bounds) > 0 and np.ndim(bounds.iloc[0]) == 1
+
+
+def _split(box: Box, entry: Any, value: float) -> Iterator[Box]:
+    """The parts of a box in which a whole entry is below, above and at a value."""
+    least, most = box[0][entry], box[1][entry]
+    for low, high in [(least, value - 1), (value + 1, most), (value, value)]:
+        if low <= high:
+            lower, upper = box[0].copy(), box[1].copy()
+            lower[entry], upper[entry] = low, high
+            yield lower, upper

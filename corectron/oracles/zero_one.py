@@ -11,7 +11,7 @@ TOLERANCE = 1e-6  # a user's action may come from a solver of their own
 
 class ZeroOne(ActionSet):
     def contains(self, action: ArrayLike) -> bool:
-        x = floats(self._flat(action), "action")
+        x = floats(self._flat(action, "action"), "action")
         if x.shape != (self.n,) or not (abs(x - (x > 0.5)) <= TOLERANCE).all():
             return False
         return self._allows(x > 0.5)
