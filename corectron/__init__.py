@@ -17,6 +17,7 @@ from corectron.learners.light_ons import LightONS
 from corectron.learners.metagrad import MetaGrad
 from corectron.learners.ogd import OGD
 from corectron.learners.ons import ONS
+from corectron.learners.rehearsed import Rehearsed
 from corectron.learners.variable_metric import VariableMetric
 from corectron.oracles.assignment import Assignment
 from corectron.oracles.paths import ShortestPath
@@ -37,6 +38,7 @@ __all__ = [
     "LinearProgram",
     "MetaGrad",
     "PolynomialKernel",
+    "Rehearsed",
     "ShortestPath",
     "TopM",
     "VariableMetric",

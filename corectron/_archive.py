@@ -15,6 +15,8 @@ from corectron._files import atomically
 from corectron._validate import Array
 
 FORMAT = 2  # the newest; a file gets the oldest that can hold it
+NEW_ARGUMENTS = {"prior", "shared", "power"}  # left out at their defaults, as format 1 lacks them
+OPTIONAL = {"largest_norm"}  # arrays that a file may lack
 Path = str | os.PathLike[str]
 Header = dict[str, Any]
 
@@ -25,7 +27,7 @@ class Damaged(Exception):
 
 def _format_for(learner: Header) -> int:
     arguments = learner["arguments"]
-    if learner["class"] == "Rehearsed" or {"prior", "shared", "power"} & arguments.keys():
+    if learner["class"] == "Rehearsed" or NEW_ARGUMENTS & arguments.keys():
         return 2
     return _format_for(arguments["learner"]) if "learner" in arguments else 1
 
@@ -46,16 +48,27 @@ class Reader:
     def __init__(self, archive: zipfile.ZipFile, header: Header) -> None:
         self._archive, self.header = archive, header
 
+    def has(self, name: str) -> bool:
+        return f"{name}.npy" in self._archive.namelist()
+
+    def array(self, name: str) -> Array:
+        with self._archive.open(f"{name}.npy") as member:
+            try:
+                saved = read_array(member, allow_pickle=False)
+            except Exception as error:  # NumPy's parser fails in many ways
+                raise Damaged(f"{name} cannot be read: {error}") from None
+            member.read()  # the checksum is tested at the end
+        if saved.dtype.str[1:] != "f8":
+            raise Damaged(f"{name} should be floats")
+        return saved.astype(float, copy=False)
+
     def fill(self, arrays: Mapping[str, Array]) -> None:
         """Overwrite each array with the saved one of its name, which must have its shape."""
         for name, array in arrays.items():
-            with self._archive.open(f"{name}.npy") as member:
-                try:
-                    saved = read_array(member, allow_pickle=False)
-                except Exception as error:  # NumPy's parser fails in many ways
-                    raise Damaged(f"{name} cannot be read: {error}") from None
-                member.read()  # the checksum is tested at the end
-            if saved.shape != array.shape or saved.dtype.str[1:] != "f8":
+            if name in OPTIONAL and not self.has(name):
+                continue
+            saved = self.array(name)
+            if saved.shape != array.shape:
                 raise Damaged(f"{name} should be floats of shape {array.shape}")
             if not np.isfinite(saved).all():
                 raise Damaged(f"{name} holds NaN or infinity")

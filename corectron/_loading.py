@@ -16,10 +16,11 @@ from corectron.learners.light_ons import LightONS
 from corectron.learners.metagrad import MetaGrad
 from corectron.learners.ogd import OGD
 from corectron.learners.ons import ONS
+from corectron.learners.rehearsed import Rehearsed
 from corectron.learners.variable_metric import VariableMetric
 
 _PAPER = (CoRectron, KernelCoRectron, OGD, ONS, KONS)
-_BEYOND = (Averaged, FourierCoRectron, LightONS, MetaGrad, VariableMetric)
+_BEYOND = (Averaged, FourierCoRectron, LightONS, MetaGrad, Rehearsed, VariableMetric)
 _CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (*_PAPER, *_BEYOND, *SAVEABLE)}
 
 

@@ -19,6 +19,7 @@ from corectron import (
     KernelCoRectron,
     LightONS,
     MetaGrad,
+    Rehearsed,
     TopM,
     VariableMetric,
 )
@@ -41,6 +42,15 @@ LEARNERS = {
     "Averaged": lambda: Averaged(ONS(N, P, eps=0.05)),
     "AveragedKernel": lambda: Averaged(KernelCoRectron(N, RBF(1.5), lam=0.3)),
 }
+# Those that a file of format 1 cannot hold.
+NEWER = {
+    "prior": lambda: CoRectron(N, P, lam=0.3, prior=np.arange(N * P).reshape(N, P) / 10 - 0.5),
+    "power": lambda: Averaged(CoRectron(N, P, lam=0.3), power=1.5),
+    "Rehearsed": lambda: Rehearsed(CoRectron(N, P, lam=0.3), repeats=3, memory=9, seed=5),
+    "RehearsedAveraged": lambda: Rehearsed(Averaged(LEARNERS["FourierCoRectron"](), 1), repeats=2),
+    "AveragedRehearsed": lambda: Averaged(Rehearsed(LEARNERS["KernelCoRectron"](), repeats=2)),
+}
+LEARNERS |= NEWER
 
 
 def rounds(count, seed=0, noise=0.3):

@@ -3,18 +3,16 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from corectron._archive import Header
-from corectron._validate import Array
+from corectron._validate import Array, real
 from corectron.actions import ActionSet
 from corectron.learners.base import Learner, is_mistake
-from corectron.learners.kernel import KernelLearner
 from corectron.learners.linear import LinearLearner
 from corectron.learners.signs import clipped
+from corectron.learners.wrapper import Wrapper
 
 
-class Averaged(Learner):
+class Averaged(Wrapper):
     """Recommends by the running mean of another learner's weights, each scaled to norm 1.
 
     The inner learner runs unchanged, on its own recommendations, so a round calls the oracle
@@ -23,6 +21,7 @@ class Averaged(Learner):
 
     Args:
         learner: Any other learner. It is kept as `learner`, and goes on learning.
+        power: The weights held in round t count t to this power, so that early ones fade.
 
     >>> from corectron import CoRectron
     >>> steady = Averaged(CoRectron(2))
@@ -32,49 +31,55 @@ class Averaged(Learner):
     (array([1., 0.]), array([0., 1.]))
     """
 
-    def __init__(self, learner: Learner) -> None:
-        if not isinstance(learner, LinearLearner | KernelLearner):
-            raise ValueError(f"learner must be one that is not yet averaged, got {learner!r:.60}")
-        super().__init__(learner.n)
-        self.learner, self._ball = learner, learner._ball
-        self._sum: Array = np.zeros_like(learner._w)
+    def __init__(self, learner: Learner, power: float = 0) -> None:
+        self.power = real(power, "power", least=0)
+        super().__init__(learner)
+        # Both sums are in units of the newest round's count, so no power can overflow them.
+        self._sum: Array = np.zeros_like(self._core._w)
+        self._total = np.ones(())
+        self._largest_norm = np.zeros(())
         self._add()
 
     @property
     def weights(self) -> Array:
         """The mean itself, if the inner learner has `weights`."""
-        if not isinstance(self.learner, LinearLearner):
+        if not isinstance(self._core, LinearLearner):
             raise AttributeError("a kernel learner has no weights; ask for its scores")
-        return self._sum / (self.rounds + 1)
+        return self._sum / self._count()
 
-    def _features(self, context: ArrayLike | None) -> Any:
-        return self.learner._features(context)
+    def _count(self) -> float:
+        return float(self._total) if self.power else self.rounds + 1
 
-    def _scores(self, features: Any) -> Array:
-        return self.learner._scores(features, self._padded()) / (self.rounds + 1)
+    def _scores(self, features: Any, w: Array | None = None) -> Array:
+        return self._core._scores(features, self._padded()) / self._count()
 
     def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
         shown = actions._best(clipped(self._scores(features), actions.signs))
         mistaken = is_mistake(actions, shown, chosen)
         self.learner._round(actions, chosen, features)
-        self._add()
         self.rounds += 1
         self.mistakes += mistaken
+        if self.power:
+            fading = (self.rounds / (self.rounds + 1)) ** self.power
+            self._sum *= fading
+            self._total[()] = fading * float(self._total) + 1
+        self._add()
         return shown
 
     def _add(self) -> None:
         self._sum = self._padded()
-        if norm := self.learner._norm():
-            self._sum += self.learner._w / norm
+        norm, largest = self._core._norm(), float(self._largest_norm)
+        if norm > largest:
+            self._largest_norm[()] = norm
+        if norm > self._core._NOISE * largest:  # or else the weights have cancelled
+            self._sum += self._core._w / norm
 
     def _padded(self) -> Array:
         """The sum, with a zero for each residual that a kernel learner has stored since."""
-        missing = len(self.learner._w) - len(self._sum)
+        missing = len(self._core._w) - len(self._sum)
         return np.append(self._sum, np.zeros(missing)) if missing else self._sum
-
-    def _describe(self) -> Header:
-        return super()._describe() | {"arguments": {"learner": self.learner._describe()}}
 
     def _state(self) -> dict[str, Array]:
         self._sum = self._padded()
-        return self.learner._state() | {"sum": self._sum}
+        own = {"sum": self._sum, "largest_norm": self._largest_norm}
+        return super()._state() | own | ({"total": self._total} if self.power else {})

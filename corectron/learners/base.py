@@ -5,6 +5,7 @@ import warnings
 from abc import ABC, abstractmethod
 from typing import Any
 
+from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
@@ -81,11 +82,12 @@ class Learner(ABC):
             raise ValueError(
                 f"{kind.__name__} cannot be saved: load knows only corectron's classes"
             )
-        arguments = {name: getattr(self, name) for name in inspect.signature(kind).parameters}
-        if not arguments.get("shared"):  # so that a file which needs nothing new has format 1
-            arguments.pop("shared", None)
-        if (prior := arguments.pop("prior", None)) is not None:
-            arguments["prior"] = prior.tolist()
+        arguments = {}
+        for name, parameter in inspect.signature(kind).parameters.items():
+            value = getattr(self, name)
+            value = value.tolist() if isinstance(value, ndarray) else value
+            if name not in _archive.NEW_ARGUMENTS or value != parameter.default:
+                arguments[name] = value
         counters = {name: getattr(self, name) for name in ("rounds", "mistakes", "projections")}
         return {"class": kind.__name__, "arguments": arguments} | counters
 
@@ -113,8 +115,8 @@ class Learner(ABC):
         """Check the context, and compute what scoring and updating both need of it."""
 
     @abstractmethod
-    def _scores(self, features: Any) -> Array:
-        """A new array of n scores."""
+    def _scores(self, features: Any, w: Array | None = None) -> Array:
+        """A new array of n scores, under the weights `w` if they are given."""
 
     def _update(self, residual: Array, features: Any) -> None:
         """Learn from a mistake. May raise ValueError only before it changes anything."""

@@ -22,6 +22,8 @@ Features = tuple[Array, Array]  # the context, and the kernel between it and eac
 class KernelLearner(Learner):
     """Stores the mistakes. The first round fixes the length of a context."""
 
+    _NOISE = 1e-6  # as for a linear learner, but the norm is the root of a rounded square
+
     def __init__(self, n: int, kernel: Any) -> None:
         super().__init__(n)
         self.kernel = kernel
@@ -38,6 +40,15 @@ class KernelLearner(Learner):
             raise ValueError("context is missing: a kernel learner needs one in every round")
         z, m = vector(context, self.context_dim, "context"), len(self._w)
         return z, (self._evaluate(z, self._contexts[:m]) if m else self._w)
+
+    def _lasting(self, features: Features) -> Array:
+        return features[0]
+
+    def _lasting_shape(self) -> tuple[int, ...] | None:
+        return (self.context_dim or 0,)
+
+    def _recalled(self, z: Array | None) -> Features:
+        return self._features(z)
 
     def _evaluate(self, z: Array, rows: Array) -> Array:
         values = self._kernel.against(z, rows)

@@ -19,6 +19,8 @@ class LinearLearner(Learner):
     With `shared` weights the context is an n × p table F, and the scores are F w.
     """
 
+    _NOISE = 1e-9  # weights that fall to this share of their largest norm are rounding error
+
     def __init__(
         self,
         n: int,
@@ -52,21 +54,33 @@ class LinearLearner(Learner):
         return self._w.copy()
 
     def _features(self, context: ArrayLike | None) -> Array | None:
-        if self.context_dim is None:
+        p = self.context_dim
+        if p is None:
             if context is not None:
                 raise ValueError("context was given, but the learner has no context_dim")
             return None
         if context is None:
-            raise ValueError(f"context is missing: the learner has context_dim={self.context_dim}")
+            raise ValueError(f"context is missing: the learner has context_dim={p}")
         if self.shared:
-            return shaped(context, (self.n, self.context_dim), "context")
-        return vector(context, self.context_dim, "context")
+            return shaped(context, (self.n, p), "context")
+        return vector(context, p, "context")
+
+    def _lasting(self, z: Array | None) -> Array | None:
+        """The part of the features that later rounds leave as it is."""
+        return z
+
+    def _lasting_shape(self) -> tuple[int, ...] | None:
+        return (self.n, self.d) if self.shared else self._w.shape[1:] or None
+
+    def _recalled(self, z: Array | None) -> Array | None:
+        """The features again, from that part."""
+        return z
 
     def _scores(self, z: Array | None, w: Array | None = None) -> Array:
         w = self._w if w is None else w
         if z is None:
             return w.copy()
-        return z.dot(w) if self.shared else w.dot(z)
+        return w.dot(z) if z.ndim == 1 else z.dot(w)
 
     def _state(self) -> dict[str, Array]:
         return {"weights": self._w}
@@ -78,7 +92,7 @@ class LinearLearner(Learner):
         if z is None:
             g = residual
         else:
-            g = residual.dot(z) if self.shared else residual[:, None].dot(z[None]).ravel()
+            g = residual[:, None].dot(z[None]).ravel() if z.ndim == 1 else residual.dot(z)
         if not isfinite(ddot(g, g)):
             raise ValueError(OVERFLOW)
         self._w = self._step(self._w.ravel(), g).reshape(self._w.shape)

@@ -1,0 +1,81 @@
+"""Learning more from each round, by playing it again."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from corectron._archive import Header
+from corectron._validate import Array, whole
+from corectron.actions import ActionSet
+from corectron.learners.base import Learner
+from corectron.learners.past import Past
+from corectron.learners.wrapper import Wrapper
+
+
+class Rehearsed(Wrapper):
+    """After each mistake, plays past rounds again, drawn at random, calling the oracle afresh.
+
+    To the inner learner they are just more rounds. With an optimal user CoRectron therefore keeps
+    Theorem 1's bound, with (1 + repeats) T for T; a noisy user voids that promise. The method and
+    the argument are ours. `rounds` and `mistakes` count the real rounds, while those of `learner`
+    count the rehearsals too.
+
+    Args:
+        learner: Any other learner. It is kept as `learner`, and goes on learning.
+        repeats: How many past rounds are played after a mistake, each with a call to the oracle.
+        memory: How many of the latest rounds are kept to draw from.
+        seed: Fixes the draws.
+
+    >>> from corectron import CoRectron
+    >>> learner = Rehearsed(CoRectron(2), repeats=10)
+    >>> _ = learner.learn([[1, 0], [0, 1]], chosen=[1, 0])
+    >>> learner.rounds, learner.learner.rounds
+    (1, 11)
+    """
+
+    def __init__(
+        self, learner: Learner, *, repeats: int = 200, memory: int = 10_000, seed: int = 0
+    ) -> None:
+        self.repeats, self.memory = whole(repeats, "repeats", least=0), whole(memory, "memory")
+        self.seed = whole(seed, "seed", least=0)
+        super().__init__(learner)
+        self._past = Past(self.n, self.memory)
+
+    @property
+    def weights(self) -> Array:
+        """Those of the inner learner, if it has any."""
+        return self.learner.weights  # type: ignore[attr-defined]
+
+    def _scores(self, features: Any, w: Array | None = None) -> Array:
+        return self.learner._scores(features, w)
+
+    def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
+        # Copied first, as the memory limit may refuse the round.
+        context = self._core._lasting(features)
+        round_ = self._past.copied(actions, chosen, context) if self.repeats else None
+        before = self.learner.mistakes
+        recommended = self.learner._round(actions, chosen, features)
+        mistaken = self.learner.mistakes > before
+        self.rounds += 1
+        self.mistakes += mistaken
+        if round_:
+            self._past.keep(round_)
+            if mistaken:
+                self._rehearse()
+        return recommended
+
+    def _rehearse(self) -> None:
+        # Each mistake has a stream of its own, so the counters are all the generator's state.
+        rng = np.random.default_rng([self.seed, self.mistakes])
+        drawn = rng.integers(len(self._past), size=self.repeats).tolist()
+        play, recall = self.learner._round, self._core._recalled
+        try:
+            for actions, chosen, context in self._past.at(drawn):
+                play(actions, chosen, recall(context))
+        except Exception as error:  # the real round stands, so the caller must not play it again
+            message = f"the round was learned, but its rehearsal stopped early: {error}"
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+
+    def _describe(self) -> Header:
+        raise ValueError("Rehearsed cannot be saved: the action sets have no saved form")
