@@ -22,6 +22,7 @@ from corectron.learners.variable_metric import VariableMetric
 from corectron.oracles.assignment import Assignment
 from corectron.oracles.paths import ShortestPath
 from corectron.oracles.program import LinearProgram
+from corectron.oracles.roads import Roads
 
 __all__ = [
     "KONS",
@@ -39,6 +40,7 @@ __all__ = [
     "MetaGrad",
     "PolynomialKernel",
     "Rehearsed",
+    "Roads",
     "ShortestPath",
     "TopM",
     "VariableMetric",
