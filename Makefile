@@ -2,20 +2,31 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 NOTEBOOKS ?= $(wildcard book/*.ipynb notebooks/*.ipynb)
+# A file's tests, like a notebook's cells, stay together in one worker.
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
+LOCK_FITS := (3, 11) <= sys.version_info < (3, 15)
+LOCK_NEEDS := The locked libraries need Python 3.11 to 3.14; try make PYTHON=python3.13
 
-.PHONY: book test notebooks lock
+.PHONY: book preview lint quick test notebooks lock
 
 book: $(READY)
 	$(BIN)/corectron book
 
-test: $(READY)
+preview: $(READY)
+	$(BIN)/corectron book --stored
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --nbval-lax --nbval-current-env tests corectron $(NOTEBOOKS)
-	$(BIN)/pytest -m installed
 
-# Rerun the notebooks in place, and redraw the README's figure from the new output.
+quick: lint
+	$(PYTEST) -m 'not (slow or browser or installed)'
+
+test: lint
+	$(PYTEST) -m '' --nbval-lax --nbval-current-env tests corectron $(NOTEBOOKS)
+
+# Bring the stored outputs up to date, and the README's figure with them.
 notebooks: $(READY)
 	$(BIN)/python tools/refresh_notebooks.py $(NOTEBOOKS)
 
@@ -26,7 +37,7 @@ lock:
 	$(BIN)/pip freeze --exclude-editable > requirements.lock
 
 $(READY): requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if $(LOCK_FITS) else "$(LOCK_NEEDS)")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.lock --editable '.[book,cluster,dev]'
 	touch $@

@@ -4,6 +4,7 @@ parts:
   - caption: Start here
     chapters:
       - file: notebooks/algorithm_1
+      - file: book/explorer
       - file: notebooks/quick_start
       - file: notebooks/scorecard
   - caption: The paper's experiments

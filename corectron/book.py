@@ -1,49 +1,84 @@
-"""Building the Jupyter Book."""
+"""Building the Jupyter Book, from fresh outputs or from the stored ones."""
 
+import base64
+import json
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 
-from corectron.experiments.sweep import paper, sweep
-from corectron.notebooks import SOURCES
+import nbformat
+import yaml
+
+from corectron.notebooks import SOURCES, listed, read
 
 _JUPYTER_BOOK = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+STORED = "Preview: these are the stored outputs of an earlier run. Nothing was run to build it."
 
 
-def build(out: Path) -> Path:
+def build(out: Path, stored: bool = False) -> Path:
     """Build into `out/html` and return the front page. A failed build keeps the last good one."""
-    import_module("jupyter_book")  # if it is missing, say so before the sweep
+    import_module("jupyter_book")  # if it is missing, say so before anything runs
     html = out.resolve() / "html"
     if html.exists() and any(html.iterdir()) and not (html / ".buildinfo").exists():
         raise ValueError(f"{html} holds something other than a built book; choose another --out")
     out.mkdir(parents=True, exist_ok=True)
-    print("Running the paper's experiments, or finding them in the cache", flush=True)
-    sweep(paper(), progress=True)
-    # Sphinx would reuse a notebook's old result after the package changes. A new folder has none.
-    with tempfile.TemporaryDirectory(prefix=".building-", dir=html.parent) as scratch:
+    notebooks = {path: read(path) for path in listed(SOURCES)}
+    if not stored:
+        from corectron.pages.results import update
+
+        update(notebooks)
+    with tempfile.TemporaryDirectory(prefix="corectron-") as scratch:
         stage = Path(scratch)
-        for name in ("_config.yml", "_toc.yml"):
-            shutil.copyfile(SOURCES / name, stage / name)
-        for name in ("book", "notebooks"):
-            shutil.copytree(SOURCES / name, stage / name)
-        command = [*_JUPYTER_BOOK, "build", scratch, "-W", "--keep-going", "-n"]
-        if _relay(command):
-            raise ValueError("the book did not build; the cause is in the messages above")
-        if html.exists():
-            html.rename(stage / "previous")
-        (stage / "_build" / "html").rename(html)
+        _stage_sources(stage, stored)
+        for path, notebook in notebooks.items():
+            _stage_notebook(notebook, stage / path.relative_to(SOURCES))
+        print("Rendering the pages", flush=True)
+        command = [*_JUPYTER_BOOK, "build", scratch, "-W", "--keep-going", "-n", "-q"]
+        sphinx = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        if sphinx.returncode:
+            messages = sphinx.stderr.partition("Traceback (most recent call last)")[0].strip()
+            cause = re.sub("\x1b.*?m", "", messages or sphinx.stderr)
+            raise ValueError(f"the book did not build:\n{cause.replace(scratch, str(SOURCES))}")
+        _replace(html, stage / "_build" / "html")
     return html / "index.html"
 
 
-def _relay(command: list[str]) -> int:
-    """Run Jupyter Book, dropping its closing lines, which point into the scratch folder."""
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, errors="replace") as process:
-        finished = False
-        for line in process.stdout or ():
-            finished = finished or line.startswith("The HTML pages are in")
-            if not finished:
-                print(line, end="", flush=True)
-    return process.returncode
+def _stage_sources(stage: Path, stored: bool) -> None:
+    shutil.copyfile(SOURCES / "_toc.yml", stage / "_toc.yml")
+    for name in ("book", "notebooks"):
+        shutil.copytree(SOURCES / name, stage / name, ignore=shutil.ignore_patterns("*.ipynb"))
+    config = yaml.safe_load((SOURCES / "_config.yml").read_text("utf-8"))
+    config["execute"]["execute_notebooks"] = "off"
+    if stored:
+        config["sphinx"]["config"]["html_theme_options"]["announcement"] = STORED
+    (stage / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
+
+
+def _stage_notebook(notebook: nbformat.NotebookNode, path: Path) -> None:
+    """Write it with each image and caption of `page.show` joined in a MyST figure."""
+    for i, cell in enumerate(notebook.cells):
+        for j, (image, caption) in enumerate(list(pairwise(cell.get("outputs", ())))):
+            if caption.get("metadata", {}).get("caption"):
+                file = path.with_name(f"{path.stem}-{i}-{j}.png")
+                file.write_bytes(base64.b64decode(image.data["image/png"]))
+                alt = json.dumps(image.metadata["image/png"]["alt"], ensure_ascii=False)
+                text = caption.data["text/markdown"]
+                caption.data["text/markdown"] = (
+                    f":::{{figure}} {file.name}\n:alt: {alt}\n\n{text}\n:::"
+                )
+                cell.outputs.remove(image)
+    nbformat.write(notebook, path)
+
+
+def _replace(html: Path, built: Path) -> None:
+    """Move `built` to `html`, perhaps from another disk, with no moment at which it is partial."""
+    with tempfile.TemporaryDirectory(prefix=".building-", dir=html.parent) as beside:
+        shutil.move(built, Path(beside, "new"))
+        if html.exists():
+            html.rename(Path(beside, "previous"))
+        Path(beside, "new").rename(html)

@@ -1,7 +1,10 @@
 """The `corectron` command. Each subcommand imports what it needs only when it runs."""
 
 import argparse
+import re
+import signal
 import sys
+import threading
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +16,8 @@ from corectron.table_flags import add_recommend_flags, add_replay_flags
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as after Ctrl-C
     try:
         args.command(args)
     except ModuleNotFoundError as error:
@@ -38,21 +43,30 @@ def _fail(message: str, status: int = 1) -> int:
 def _book(args: argparse.Namespace) -> None:
     from corectron.book import build
 
-    print(f"The book is ready: {build(args.out)}")
+    print(f"The book is ready: {build(args.out, args.stored)}")
 
 
 def _run(args: argparse.Namespace) -> None:
-    from corectron.notebooks import run
+    from corectron.notebooks import catalogue, describe, run
 
-    print(f"Wrote {run(args.notebook, args.parameters, args.out)}")
+    if not args.notebook:
+        intro = args.usage if args.help else ""
+        print(f"{intro}The notebooks; corectron run NOTEBOOK --help has the parameters of each:")
+        print(catalogue())
+    elif args.help:
+        print(f"{args.usage}{describe(args.notebook)}")
+    else:
+        print(f"Wrote {run(args.notebook, args.parameters, args.out)}")
 
 
 def _sweep(args: argparse.Namespace) -> None:
     from corectron.experiments.sweep import paper, sweep
+    from corectron.notebooks import probe
 
+    probe(args.out)
+    options = {"use_cache": not args.no_cache, "progress": True, "scheduler": args.scheduler}
+    runs = sweep(paper(args.only), args.jobs, **options)
     with atomically(args.out) as draft:
-        options = {"use_cache": not args.no_cache, "progress": True, "scheduler": args.scheduler}
-        runs = sweep(paper(args.only), args.jobs, **options)
         runs.drop(columns="curve").to_csv(draft, index=False)
     print(f"Wrote {len(runs):,} runs to {args.out}")
 
@@ -78,14 +92,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("corectron"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    book = commands.add_parser("book", help="run every notebook and build the book")
+    book = commands.add_parser("book", help="run the notebooks that changed, and build the book")
+    book.add_argument("--stored", action="store_true", help="run nothing; show the stored outputs")
     book.add_argument(
         "--out", type=Path, default="_build", metavar="DIR", help="build into DIR/html (_build)"
     )
     book.set_defaults(command=_book)
 
-    run = commands.add_parser("run", help="run one notebook with your own parameters")
-    run.add_argument("notebook", metavar="NOTEBOOK", help="a name, like figure_1_linear, or a path")
+    run = commands.add_parser("run", help="list the notebooks, or run one", add_help=False)
+    run._negative_number_matcher = re.compile(r"-[\d.]")  # argparse takes -1e1 for a flag
+    run.add_argument("-h", "--help", action="store_true", help="show this, and the parameters")
+    run.add_argument(
+        "notebook", nargs="?", metavar="NOTEBOOK", help="a name, like figure_1_linear, or a path"
+    )
     run.add_argument(
         "-p",
         dest="parameters",
@@ -95,8 +114,10 @@ def _parser() -> argparse.ArgumentParser:
         metavar=("NAME", "VALUE"),
         help="set a parameter; write a list as 0.5,1,2",
     )
-    run.add_argument("--out", type=Path, metavar="FILE", help="the result (NOTEBOOK.out.ipynb)")
-    run.set_defaults(command=_run)
+    run.add_argument(
+        "--out", type=Path, metavar="FILE", help="FILE.html for a page (NOTEBOOK.out.ipynb)"
+    )
+    run.set_defaults(command=_run, usage=run.format_help() + "\n")
 
     sweep = commands.add_parser("sweep", help="the paper's 1,920 runs, one CSV row each")
     sweep.add_argument("--out", type=Path, required=True, metavar="FILE.csv")

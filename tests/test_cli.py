@@ -3,7 +3,6 @@ import csv
 import pytest
 from support import python
 
-from corectron import book
 from corectron.cli import main
 from corectron.experiments import sweep
 from corectron.experiments.runs import Setting, run
@@ -41,19 +40,3 @@ def test_a_bad_sweep_fails_at_once_and_loses_nothing(
 def test_a_missing_extra_says_how_to_install_it():
     script = "import sys; sys.modules['pandas'] = None; from corectron.cli import main; main()"
     assert "pip install '.[book]'" in python("-c", script, "sweep", "--out", "r.csv").stderr
-
-
-def test_the_book_does_not_replace_someone_elses_folder(tmp_path, capsys):
-    (tmp_path / "html").mkdir()
-    (tmp_path / "html" / "index.html").write_text("mine")
-    assert main(["book", "--out", str(tmp_path)]) == 1
-    assert "something other than a built book" in capsys.readouterr().err
-
-
-def test_a_failed_build_keeps_the_last_good_book(tmp_path, monkeypatch):
-    (tmp_path / "html").mkdir()
-    (tmp_path / "html" / ".buildinfo").touch()
-    monkeypatch.setattr(book, "paper", lambda: [SETTING])
-    monkeypatch.setattr(book, "_JUPYTER_BOOK", ["false"])
-    assert main(["book", "--out", str(tmp_path)]) == 1
-    assert sorted(path.name for path in tmp_path.rglob("*")) == [".buildinfo", "html"]

@@ -1,6 +1,7 @@
 """The sdist, the wheel and a git URL, in a new environment and an empty folder."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,13 @@ learner = corectron.Averaged(corectron.CoRectron(4))
 learner.learn(corectron.Assignment(2), [0, 1, 1, 0])
 learner.save("model")
 print(corectron.load("model").recommend(corectron.Assignment(2)))
+"""
+SMALLEST_RERUNS = """
+import sys
+sys.path.append(sys.argv[1])
+from rerunning import SETTINGS, draw, rerun
+for name in SETTINGS:
+    rerun(name, draw(name, 0))
 """
 REPLAY = ["replay", "trips.csv", "--wide", "--chosen", "mode", "--features", "cost", "--json"]
 
@@ -52,10 +60,12 @@ def test_outside_the_checkout(tmp_path):
     assert "in 9 rounds" in (folder / "algorithm_1.out.ipynb").read_text("utf-8")
     call("corectron", "sweep", "--only", "linear", "--out", "runs.csv")
     assert len((folder / "runs.csv").read_text().splitlines()) == 211
-    call("corectron", "book")
-    assert "holds with a caveat" in (folder / "_build/html/notebooks/scorecard.html").read_text(
-        "utf-8"
-    )
+    call("corectron", "book", "--stored")
+    pages = [*folder.glob("_build/html/book/*.html"), *folder.glob("_build/html/notebooks/*.html")]
+    assert len(pages) == len(re.findall("file:|root:", (ROOT / "_toc.yml").read_text("utf-8")))
+    assert [page for page in pages if "stored outputs" not in page.read_text("utf-8")] == []
+    # nbval runs the notebooks at full size. Here they show that the extra has all they import.
+    call("python", "-c", SMALLEST_RERUNS, ROOT / "tests")
     assert installation() == before
 
     # A repository of its own holds today's files, whatever state the checkout's history is in.

@@ -39,20 +39,24 @@ def _digest(text: str) -> str:
 
 def fingerprint(package: Path) -> str:
     files = [file for pattern in SOURCES for file in sorted(package.glob(pattern))]
-    return _digest(repr([(file.name, file.read_text("utf-8")) for file in files]))
+    modules = [file for file in files if file.stem.isidentifier()]  # not an editor's hidden draft
+    return _digest(repr([(file.name, file.read_text("utf-8")) for file in modules]))
 
 
 # Taken at import, so that it describes the code in memory even if the files change later.
 CODE = fingerprint(PACKAGE)
 
 
+def root() -> Path:
+    return Path(os.environ.get("CORECTRON_CACHE") or user_cache_path("corectron"))
+
+
 class Cache:
     """Writes are atomic and every entry has a checksum, so sweeps can share the folder."""
 
     def __init__(self) -> None:
-        root = Path(os.environ.get("CORECTRON_CACHE") or user_cache_path("corectron"))
         libraries = (np.__version__, scipy.__version__, platform.machine())
-        self.folder = root / _digest(repr((CODE, libraries)))
+        self.folder = root() / _digest(repr((CODE, libraries)))
 
     def get(self, setting: Setting) -> Result | None:
         path = self._path(setting)

@@ -1,0 +1,1 @@
+"""Running the notebooks, and turning their results into web pages."""

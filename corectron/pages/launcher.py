@@ -1,0 +1,25 @@
+"""Start a kernel that ends, with its workers, when the command that started it is killed."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+
+
+def _watch(parent: int, connection_file: str) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    Path(connection_file).unlink(missing_ok=True)
+    os.killpg(0, signal.SIGTERM)
+
+
+if __name__ == "__main__":
+    if os.name == "posix":  # ipykernel's own watch would leave the workers behind
+        owner = int(os.environ.pop("JPY_PARENT_PID"))
+        threading.Thread(target=_watch, args=(owner, sys.argv[-1]), daemon=True).start()
+
+    from ipykernel.kernelapp import launch_new_instance
+
+    launch_new_instance()

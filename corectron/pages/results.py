@@ -1,0 +1,83 @@
+"""Up-to-date outputs for many notebooks: from the cache, or by running them side by side."""
+
+import asyncio
+import sys
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from joblib import Memory, cpu_count
+from nbformat import NotebookNode
+
+from corectron.experiments.cache import root
+from corectron.pages.fingerprint import fingerprint
+from corectron.pages.kernel import Execution, supervise
+
+
+def _outputs(key: str, fresh: Any = None) -> Any:
+    """What joblib remembers under `key`. Called with the key alone, it must not be reached."""
+    if fresh is None:
+        raise LookupError(key)
+    return fresh
+
+
+def _code(notebook: NotebookNode) -> list[Any]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def _key(path: Path, notebook: NotebookNode) -> str:
+    return fingerprint([cell.source for cell in _code(notebook)], path.parent)
+
+
+def _is_timed(notebook: NotebookNode) -> bool:
+    return any("timed" in cell.metadata.get("tags", ()) for cell in notebook.cells)
+
+
+def update(notebooks: Mapping[Path, NotebookNode]) -> None:
+    """Replace the outputs of each notebook, in memory. Those that measure time run alone."""
+    try:
+        memory = Memory(root() / "notebooks", verbose=0)
+    except OSError:  # the sweep says that the cache cannot be written
+        memory = Memory(None)
+    remembered = memory.cache(_outputs, ignore=["fresh"])
+    stale: dict[Path, str] = {}
+    for path, notebook in notebooks.items():
+        key = _key(path, notebook)
+        try:
+            with warnings.catch_warnings(action="ignore"):  # joblib's, on a damaged entry
+                found = remembered(key)
+        except LookupError:
+            stale[path] = key
+        else:
+            for count, (cell, outputs) in enumerate(zip(_code(notebook), found, strict=True), 1):
+                cell.update(outputs=outputs, execution_count=count)
+    print(f"{len(notebooks) - len(stale)} of {len(notebooks)} notebooks are up to date", flush=True)
+
+    running: list[Execution] = []
+
+    async def run_in_turn(queue: list[Path]) -> None:
+        while queue:
+            path, start = queue.pop(0), perf_counter()
+            running.append(execution := Execution(notebooks[path], path.stem, path.parent))
+            await execution.complete()
+            running.remove(execution)
+            if _key(path, execution.nb) != stale[path]:
+                raise ValueError(f"a file that {path.stem} uses changed as it ran; build again")
+            remembered(stale[path], [cell.outputs for cell in _code(execution.nb)])
+            clear = "\x1b[K" if sys.stdout.isatty() else ""
+            print(f"ran {path.stem} in {perf_counter() - start:.0f} s{clear}", flush=True)
+
+    async def run_all() -> None:
+        # These go first, as their sweeps fill the cache that the others draw on.
+        await run_in_turn([path for path in stale if _is_timed(notebooks[path])])
+        others = [path for path in stale if not _is_timed(notebooks[path])]
+        try:
+            async with asyncio.TaskGroup() as lanes:
+                for _ in range(min(cpu_count(), 8)):
+                    lanes.create_task(run_in_turn(others))
+        except ExceptionGroup as failures:
+            raise failures.exceptions[0] from None
+
+    supervise(run_all(), running)

@@ -1,0 +1,81 @@
+"""What every stored notebook must be like, and that nbval would notice a wrong learner."""
+
+import re
+import shutil
+
+import papermill
+import pytest
+from rerunning import SETTINGS, flaws
+from support import ROOT, python
+
+from corectron import notebooks
+
+NOTEBOOKS = sorted(ROOT.glob("notebooks/[!.]*.ipynb"))
+every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+RETURN_THE_WORST = """\
+    def learn(self, actions, chosen, context=None):
+        from corectron.actions import as_action_set
+        worst = as_action_set(actions, self.n).argmax(-self.scores(context))
+        super().learn(actions, chosen, context)
+        return worst
+
+    def _step("""
+
+
+def shown(cell):
+    texts = (o.get("text") or o.get("data", {}).get("text/markdown", "") for o in cell.outputs)
+    return "\n".join(text for text in texts if not text.startswith("```"))
+
+
+@every_notebook
+def test_a_notebook_can_be_found_and_rerun(path):
+    valid, cells = notebooks.parameters(path), notebooks.read(path).cells
+    assert path in notebooks.listed(ROOT)
+    assert path.stem in SETTINGS
+    assert valid.keys() == papermill.inspect_notebook(path).keys()
+    assert [name for name, parameter in valid.items() if not parameter.meaning] == []
+    command = re.search(rf"corectron run {path.stem} (.*)", cells[-1].source.replace("\\\n", ""))
+    assert notebooks.parse(re.findall(r"-p (\S+) (\S+)", command[1]), valid)
+
+
+@every_notebook
+def test_a_notebook_is_fit_for_the_book(path):
+    for cell in notebooks.read(path).cells:
+        if cell.cell_type != "code":
+            continue
+        tags = set(cell.metadata.get("tags", ()))
+        assert cell.execution_count, "commit it with its outputs"
+        assert "NBVAL" not in cell.source, "use the tag"
+        assert cell.outputs or "nbval-check-output" not in tags, "nbval would compare nothing"
+        if not tags & {"hide-input", "hide-cell", "remove-input"}:
+            assert not re.search(r"corectron\.experiments|\bplt\.|\bsay\(", cell.source), "fold it"
+        for i, output in enumerate(cell.outputs):
+            assert output.get("name") != "stderr"
+            if "image/png" in output.get("data", ()):
+                assert output.metadata["image/png"].alt
+                assert cell.outputs[i + 1].metadata.caption
+        assert not re.search(r"/(home|root|Users|tmp)/", shown(cell))
+        assert not flaws(shown(cell))
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("empty_cache")
+@pytest.mark.parametrize(
+    ("right", "wrong", "name"),
+    [
+        ("-(1 + ddot(g, w))", "-(1 - ddot(g, w))", "algorithm_1"),
+        ("    def _step(", RETURN_THE_WORST, "lemma_1_sign_condition"),
+        ("    def _step(", RETURN_THE_WORST, "theorem_1_regret_bound"),
+    ],
+    ids=["sign", "worst-lemma", "worst-theorem"],
+)
+def test_a_wrong_learner_turns_nbval_red(right, wrong, name, tmp_path):
+    source = shutil.copytree(ROOT / "corectron", tmp_path / "corectron") / "learners/corectron.py"
+    assert right in source.read_text("utf-8")
+    source.write_text(source.read_text("utf-8").replace(right, wrong), "utf-8")
+    notebook = shutil.copy(notebooks.find(name), tmp_path)
+    nbval = ["-m", "pytest", "-x", "--nbval-lax", "--nbval-current-env", notebook]
+    result = python(*nbval, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    assert result.returncode == 1
+    assert "AssertionError" in result.stdout
