@@ -23,7 +23,8 @@ class Style(NamedTuple):
     linestyle: str = "-"
 
 
-# From the colour-blind-safe palettes of Okabe and Ito, and of Tol.
+# From the palettes of Okabe and Ito, and of Tol. A test keeps those that share a figure apart
+# under each kind of colour blindness.
 STYLES = {
     "corectron-l": Style("CoRectron-L", "#0072B2", "o"),
     "corectron-k": Style("CoRectron-K", "#009E73", "D"),
@@ -31,25 +32,25 @@ STYLES = {
     "kons": Style("KONS", "#CC79A7", "v"),
     "ogd": Style("OGD", "#555555", "^"),
     "lightons": Style("LightONS", "#56B4E9", "P"),
-    "metagrad": Style("MetaGrad", "#882255", "X"),
+    "metagrad": Style("MetaGrad", "#225522", "X"),
     "variable-metric": Style("variable metric", "#000000", "*"),
-    "averaged-l": Style("averaged CoRectron-L", "#332288", "h"),
+    "averaged-l": Style("averaged CoRectron-L", "#332288", ">"),
     "averaged-k": Style("averaged CoRectron-K", "#117733", "p"),
-    "fourier-50": Style("50 Fourier features", "#999933", "<"),
-    "rehearsed-l": Style("rehearsed CoRectron-L", "#44AA99", "d"),
-    "logistic": Style("logistic regression", "#AA4499", "8"),
+    "fourier-50": Style("50 Fourier features", "#999933", "h"),
+    "rehearsed-l": Style("rehearsed CoRectron-L", "#33BBEE", "d"),
+    "logistic": Style("logistic regression", "#663333", "<"),
     "gaussian": Style("Gaussian belief", "#999999", "1"),
     "revocable": Style("revocable metric", "#DDCC77", "H"),
-    "centroid": Style("centroid", "#CC6677", "2"),
+    "centroid": Style("centroid", "#E69F00", "2"),
     "perceptron": Style("averaged perceptron", "#661100", "3"),
     # A variant keeps its method's colour, and is dashed.
     "ons-dense": Style("ONS, dense projection", "#D55E00", "x", "--"),
-    "fourier-100": Style("100 Fourier features", "#999933", ">", "--"),
+    "fourier-100": Style("100 Fourier features", "#999933", "4", "--"),
     "ons-unbounded": Style("ONS, no ball", "#D55E00", "+", "--"),
     "corectron-affine": Style("CoRectron-L, intercept", "#0072B2", "+", "--"),
-    "rehearsed-k": Style("rehearsed CoRectron-K", "#44AA99", ">", "--"),
-    "rehearsed-averaged": Style("rehearsed and averaged", "#332288", "d", "--"),
-    "logit": Style("conditional logit", "#AA4499", "x", "--"),
+    "rehearsed-k": Style("rehearsed CoRectron-K", "#33BBEE", "8", "--"),
+    "rehearsed-averaged": Style("rehearsed and averaged", "#332288", "|", "--"),
+    "logit": Style("conditional logit", "#663333", "x", "--"),
     "kons-literal": Style("KONS, metric B", "#CC79A7", "x", "--"),
 }
 LABELS = {
@@ -107,6 +108,15 @@ def band(ax: Axes, runs: pd.DataFrame, x: str, y: str, **line: Any) -> None:
             "lw": 0 if len(groups) > 1 else 6,
         }
         ax.fill_between(list(groups), mean - half, mean + half, **shade)
+
+
+def so_far(ax: Axes, runs: pd.DataFrame, y: str = "regret", **axis: Any) -> None:
+    """One band per method of a table from `over_time`, with markers that do not hide each other."""
+    for i, (method, own) in enumerate(runs.groupby("method", sort=False)):
+        every = max(1, own["round"].nunique() // 8)
+        band(ax, own, "round", y, **look(method, markevery=(2 * i % every, every)))
+    ax.set(**{"xscale": "log", "xlabel": "round", "ylabel": "regret so far"} | axis)
+    plain_ticks(ax)
 
 
 def curves(ax: Axes, runs: pd.DataFrame, x: str, y: str, **axis: Any) -> None:

@@ -1,7 +1,10 @@
+from itertools import combinations
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
 
 from corectron.experiments import figures
 
@@ -20,3 +23,47 @@ def test_a_log_axis_loses_no_method_and_never_warns(values):
     for ax in axes[:2] if values else ():
         low, high = ax.get_ylim()
         assert low < np.mean(values) < high
+
+
+# On linear RGB: full sight, then protanopia, deuteranopia and tritanopia (Machado et al., 2009).
+SIGHTS = [
+    np.eye(3),
+    [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+    [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+]
+TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+
+
+def as_seen(method):
+    """The method's colour in CIELAB, one row for each kind of sight."""
+    rgb = np.array(to_rgb(figures.STYLES[method].color))
+    linear = np.where(rgb < 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    xyz = np.clip(np.array(SIGHTS) @ linear, 0, 1) @ TO_XYZ.T / TO_XYZ.sum(axis=1)
+    x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116).T
+    return np.c_[116 * y - 16, 500 * (x - y), 200 * (y - z)]
+
+
+@pytest.mark.parametrize(
+    "together",
+    [
+        "corectron-l corectron-k ons kons ogd",
+        "corectron-l ons ogd lightons metagrad variable-metric",
+        "corectron-l averaged-l rehearsed-l variable-metric logistic gaussian revocable centroid",
+        "corectron-l ons ogd centroid",
+        "corectron-k averaged-k rehearsed-k fourier-50",
+        "corectron-l averaged-l rehearsed-l logit perceptron",
+    ],
+)
+def test_colours_that_share_a_figure_differ_for_every_reader(together):
+    for first, second in combinations(together.split(), 2):
+        distance = np.linalg.norm(as_seen(first) - as_seen(second), axis=1).min()
+        assert distance > 15, (first, second)
+
+
+def test_each_method_has_its_own_colour_and_marker():
+    styles = figures.STYLES.values()
+    methods = [style for style in styles if style.linestyle == "-"]
+    assert len({style.color for style in methods}) == len(methods)
+    assert len({style.marker for style in methods}) == len(methods)
+    assert len({(style.color, style.marker) for style in styles}) == len(styles)
