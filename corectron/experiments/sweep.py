@@ -1,18 +1,18 @@
 """Many runs, in parallel and through the cache, as one table."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import product
 from threading import Lock
 from typing import Any
 
 import pandas as pd
 from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from corectron._validate import whole
 from corectron.experiments.cache import CODE, Cache
 from corectron.experiments.feedback import NOISY
+from corectron.experiments.progress import bar
 from corectron.experiments.runs import Result, Setting, run
 from corectron.experiments.scenarios import Scenario
 
@@ -103,20 +103,26 @@ def sweep(
     if jobs != -1:
         whole(jobs, "jobs")
     cache = Cache() if use_cache else None
-    results = {setting: cache.get(setting) if cache else None for setting in settings}
+    wanted = {setting: simplest(setting) for setting in settings}
+    results = {same: cache.get(same) if cache else None for same in wanted.values()}
     if not results:
         raise ValueError("there is nothing to run: a list of settings is empty")
     missing = [setting for setting, result in results.items() if result is None]
     total, done = len(results), len(results) - len(missing)
-    with tqdm(total=total, initial=done, unit="run", disable=not progress) as bar:
+    with bar(total, done, visible=progress) as finished:
         for setting, result in (
             _on_cluster(missing, scheduler) if scheduler else _locally(missing, jobs)
         ):
             results[setting] = result
             if cache:
                 cache.put(setting, result)
-            bar.update()
-    return as_table(results)
+            finished.update()
+    return as_table({setting: results[same] for setting, same in wanted.items()})
+
+
+def simplest(setting: Setting) -> Setting:
+    """The setting whose run serves for this one: a user with no noise is the optimal user."""
+    return setting if setting.level else replace(setting, feedback="optimal")
 
 
 def as_table(results: Mapping[Setting, Result | None]) -> pd.DataFrame:

@@ -25,14 +25,26 @@ def tune(
     """Each method's best coefficient, on seeds that a report from `first_seed` never uses."""
     if len({len(grid) for grid in grids.values()}) != 1:
         raise ValueError("every method must get a grid of the same size")
+    runs = trials(scenario, grids, condition, seeds, jobs, first_seed)
+    return {method: float(best(runs, method).c.iloc[0]) for method in grids}
+
+
+def trials(
+    scenario: Scenario,
+    grids: Mapping[str, Sequence[float]],
+    condition: Condition,
+    seeds: int,
+    jobs: int = -1,
+    first_seed: int = 0,
+) -> pd.DataFrame:
+    """The runs that `tune` chooses among."""
     settings = [
         Setting(scenario, method, c, FIRST_TUNING_SEED + seed, *condition)
         for seed in seed_range(whole(seeds, "tuning_seeds"), first_seed)
         for method, grid in grids.items()
         for c in grid
     ]
-    runs = sweep(settings, jobs)
-    return {method: float(best(runs, method).c.iloc[0]) for method in grids}
+    return with_best(sweep(settings, jobs))
 
 
 def report(
@@ -46,7 +58,11 @@ def report(
     """The runs at these coefficients, with the regret against the best action added."""
     if whole(seeds, "seeds") > FIRST_TUNING_SEED:
         raise ValueError(f"seeds must be at most {FIRST_TUNING_SEED:,}: the rest are for tuning")
-    runs = sweep(condition_grid(scenario, tuned, conditions, seeds, first_seed), jobs)
+    return with_best(sweep(condition_grid(scenario, tuned, conditions, seeds, first_seed), jobs))
+
+
+def with_best(runs: pd.DataFrame) -> pd.DataFrame:
+    """Adds `against_best`: the regret against the user, plus what the user lost."""
     return runs.assign(against_best=runs.regret + runs.suboptimality)
 
 

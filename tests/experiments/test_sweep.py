@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import python
 
-from corectron.experiments import cache, timing, tuning
+from corectron.experiments import cache, progress, timing, tuning
 from corectron.experiments import sweep as sweeping
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.sweep import KERNEL_METHODS, coefficient_grid, paper, sweep
@@ -148,3 +148,21 @@ def test_tuning_never_sees_a_reported_seed(first_seed, computed):
     assert runs.seed.tolist() == [first_seed, first_seed + 1, first_seed + 2]
     assert len(seen) == 2
     assert seen.isdisjoint(runs.seed)
+
+
+def test_a_user_without_noise_is_run_once_and_keeps_each_name(computed):
+    grid = sweeping.feedback_grid(Scenario(40), {"ons": 0.1}, [0, 0.5], 1)
+    runs = sweep(grid, 1, use_cache=False)
+    assert [s.feedback for s in computed] == ["optimal", "one-swap", "score-perturb"]
+    assert runs.feedback.tolist() == [s.feedback for s in grid]
+    assert runs.regret.tolist() == [sweeping.run(s)["regret"] for s in grid]
+
+
+def test_a_sweep_reports_its_progress_to_a_listening_runner(monkeypatch):
+    shown = []
+    monkeypatch.setenv(progress.LISTENING, "1")
+    monkeypatch.setattr("IPython.display.display", lambda message, raw: shown.append(message))
+    sweep(SMALL[:1], 1)
+    shown.clear()
+    sweep(SMALL[:3], 1)
+    assert shown[0] == {progress.MIME: {"done": 1, "total": 3}}
