@@ -60,6 +60,8 @@ class Reader:
             member.read()  # the checksum is tested at the end
         if saved.dtype.str[1:] != "f8":
             raise Damaged(f"{name} should be floats")
+        if not np.isfinite(saved).all():
+            raise Damaged(f"{name} holds NaN or infinity")
         return saved.astype(float, copy=False)
 
     def fill(self, arrays: Mapping[str, Array]) -> None:
@@ -70,8 +72,6 @@ class Reader:
             saved = self.array(name)
             if saved.shape != array.shape:
                 raise Damaged(f"{name} should be floats of shape {array.shape}")
-            if not np.isfinite(saved).all():
-                raise Damaged(f"{name} holds NaN or infinity")
             array[...] = saved
 
 

@@ -31,12 +31,13 @@ def load(path: _archive.Path) -> Any:
         ValueError: The file is damaged, is not ours, or comes from a newer version.
     """
     with _archive.read(path) as file:
-        loaded = _build(file.header["learner"])
+        loaded = learner = _build(file.header["learner"])
         if "choices" in file.header:
             from corectron.choices import ChoiceModel  # needs pandas, which a learner does not
 
             loaded = ChoiceModel._from_header(file.header["choices"], loaded)
         file.fill(loaded._state())
+        learner._restore(file)
     return loaded
 
 

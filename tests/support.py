@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +71,16 @@ def trained(learner, count=30, seed=0):
 
 def snapshot(learner):
     return pickle.dumps(learner)
+
+
+def rewrite(path, name, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {each: archive.read(each) for each in archive.namelist()}
+    members[name] = change(members[name])
+    with zipfile.ZipFile(path, "w") as archive:
+        for each, content in members.items():
+            if content is not None:
+                archive.writestr(each, content)
 
 
 def python(*arguments, cwd=None, env=(), executable=sys.executable):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import LEARNERS, NEWER, N, P, rounds, trained
+from support import LEARNERS, NEWER, N, P, rewrite, rounds, trained
 
 import corectron
 from corectron import (
@@ -20,7 +20,7 @@ from corectron import (
 )
 from corectron.learners.base import Learner
 
-RECORD = Path(__file__).parent / "format_1"
+RECORDS = {number: Path(__file__).parent / f"format_{number}" for number in (1, 2)}
 KINDS = LEARNERS | {
     "LinearKernel": lambda: KONS(N, LinearKernel(), eps=0.1, eta=0.2, gamma=0.4, radius=0.7),
     "PolynomialKernel": lambda: KernelCoRectron(N, PolynomialKernel(np.int64(2), 0.5)),
@@ -34,16 +34,6 @@ def saved(tmp_path):
     return tmp_path / "model"
 
 
-def rewrite(path, name, change):
-    with zipfile.ZipFile(path) as archive:
-        members = {each: archive.read(each) for each in archive.namelist()}
-    members[name] = change(members[name])
-    with zipfile.ZipFile(path, "w") as archive:
-        for each, content in members.items():
-            if content is not None:
-                archive.writestr(each, content)
-
-
 def test_every_public_learner_is_among_the_kinds():
     public = [getattr(corectron, name) for name in corectron.__all__]
     learners = {kind for kind in public if isinstance(kind, type) and issubclass(kind, Learner)}
@@ -51,7 +41,7 @@ def test_every_public_learner_is_among_the_kinds():
 
 
 @pytest.mark.parametrize("count", [0, 1, 60])
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if "Rehearsed" not in kind])
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_loaded_learner_continues_bit_for_bit(kind, count, tmp_path):
     original = trained(KINDS[kind](), count)
     original.save(tmp_path / "a")
@@ -65,10 +55,14 @@ def test_a_loaded_learner_continues_bit_for_bit(kind, count, tmp_path):
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in NEWER])
-def test_the_record_of_format_1_still_opens_and_continues(kind):
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_record_of_each_format_still_opens_and_continues(kind, tmp_path):
     """These files were saved after `trained(learner, 12)`. They must never be rewritten."""
-    old, new = load(RECORD / f"{kind}.npz"), trained(KINDS[kind](), 12)
+    number = 2 if kind in NEWER else 1
+    old, new = load(RECORDS[number] / f"{kind}.npz"), trained(KINDS[kind](), 12)
+    new.save(tmp_path / "new")
+    with zipfile.ZipFile(tmp_path / "new") as archive:
+        assert json.loads(archive.read("header.json"))["corectron_format"] == number
     for learner in (old, new):
         trained(learner, 12, seed=1)
     assert (old.rounds, old.mistakes, old.projections) == (24, new.mistakes, new.projections)
@@ -93,6 +87,7 @@ def test_a_truncated_file(saved):
             load(saved)
 
 
+@pytest.mark.slow
 def test_a_changed_byte_is_an_error_or_harmless(saved):
     whole, expected = saved.read_bytes(), load(saved).scores([1, 2, 3])
     for position in range(0, len(whole), 3):

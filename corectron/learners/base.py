@@ -71,9 +71,16 @@ class Learner(ABC):
         """Write a file that `corectron.load` reads. An old file is replaced whole, or not at all.
 
         Raises:
-            ValueError: The kernel, or the learner's class, is your own.
+            ValueError: The kernel, the learner's class or a remembered action set is your own.
         """
-        _archive.write(path, {"learner": self._describe()}, self._state())
+        _archive.write(path, *self._file())
+
+    def _file(self) -> tuple[_archive.Header, dict[str, Array]]:
+        """The header and the arrays of a saved file."""
+        return {"learner": self._describe()}, self._state()
+
+    def _restore(self, file: _archive.Reader) -> None:  # noqa: B027
+        """Read what `_file` wrote besides `_state`."""
 
     def _describe(self) -> _archive.Header:
         """All but the arrays. Each argument of a learner is kept as an attribute of its name."""

@@ -38,7 +38,7 @@ class Past:
         last = self._rounds[self._next - 1] if self._rounds else None
         sparse = self.n >= SPARSE and 4 * int(np.count_nonzero(chosen)) < self.n
         places = np.flatnonzero(chosen) if sparse else None
-        values = chosen.copy() if places is None else chosen[places]
+        values = chosen + 0.0 if places is None else chosen[places]  # no −0.0, as in a file
         actions, size = _lasting(actions, last.actions if last else None)
         size += values.size * (1 + sparse)
         if last and _equal(context, last.context):
@@ -61,9 +61,12 @@ class Past:
         shift = self._next - len(rounds)  # a negative index wraps round the ring
         for position in positions:
             actions, chosen, places, context, _ = rounds[position + shift]
-            if places is not None:
-                chosen = np.bincount(places, chosen, self.n).astype(float, copy=False)
-            yield actions, chosen, context
+            yield actions, chosen if places is None else self.dense(places, chosen), context
+
+    def dense(self, places: np.ndarray, values: Array) -> Array:
+        chosen = np.zeros(self.n)
+        chosen[places] = values
+        return chosen
 
 
 def _equal(a: Any, b: Any) -> bool:
@@ -75,7 +78,10 @@ def _equal(a: Any, b: Any) -> bool:
 def _lasting(actions: ActionSet, last: ActionSet | None) -> tuple[ActionSet, int]:
     """The set as it is now, and how many numbers it takes to keep it so."""
     ours = type(actions).__module__.startswith(("corectron.actions", "corectron.oracles."))
-    if ours and not isinstance(actions, _UsersOwn | Candidates):
+    if type(actions) is Candidates and actions.signs is None:  # which holds a copy of the rows
+        same = type(last) is Candidates and last.signs is None and _equal(actions._rows, last._rows)
+        return (last, 0) if same and last else (actions, actions._rows.size)
+    if ours and not isinstance(actions, _UsersOwn):
         if not isinstance(actions.signs, np.ndarray):
             return actions, 0  # which never changes
         actions = copy.copy(actions)

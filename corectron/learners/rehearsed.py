@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from corectron._archive import Header
+from corectron._archive import Header, Reader
 from corectron._validate import Array, whole
 from corectron.actions import ActionSet
 from corectron.learners.base import Learner
 from corectron.learners.past import Past
+from corectron.learners.past_file import pack, unpack
 from corectron.learners.wrapper import Wrapper
 
 
@@ -77,5 +78,10 @@ class Rehearsed(Wrapper):
             message = f"the round was learned, but its rehearsal stopped early: {error}"
             warnings.warn(message, RuntimeWarning, stacklevel=4)
 
-    def _describe(self) -> Header:
-        raise ValueError("Rehearsed cannot be saved: the action sets have no saved form")
+    def _file(self) -> tuple[Header, dict[str, Array]]:
+        (header, arrays), (sets, past) = super()._file(), pack(self._past)
+        return header | {"past": sets}, arrays | past
+
+    def _restore(self, file: Reader) -> None:
+        super()._restore(file)
+        unpack(file, self._past, self._core._lasting_shape())

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from corectron._archive import Header
+from corectron._archive import Header, Reader
 from corectron._validate import Array
 from corectron.learners.base import Learner
 from corectron.learners.kernel import KernelLearner
@@ -38,3 +38,10 @@ class Wrapper(Learner):
 
     def _state(self) -> dict[str, Array]:
         return self.learner._state()
+
+    def _file(self) -> tuple[Header, dict[str, Array]]:
+        header, arrays = self.learner._file()
+        return header | {"learner": self._describe()}, arrays | self._state()
+
+    def _restore(self, file: Reader) -> None:
+        self.learner._restore(file)
