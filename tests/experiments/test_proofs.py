@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from corectron.experiments.proofs import statements
 from corectron.experiments.proofs.checks import Check, refute, verify
-from corectron.experiments.proofs.corollary import corollary
+from corectron.experiments.proofs.corollary import C, corollary, logdet_step, needed_constant
 from corectron.experiments.proofs.instances import FAMILIES, USERS, instance
 from corectron.experiments.proofs.models import MODELS, Model
 
@@ -53,6 +53,32 @@ def test_the_corollary(case, B):
     assert corollary(replace(run, B=B)).holds
 
 
+@given(CASES, st.floats(1e-3, 1e2), st.floats(1e-6, 1))
+def test_the_corollary_where_gaps_are_below_the_diameter(case, X, thin):
+    B, d = thin * X, Model(case[1], 4).dimension
+    run = instance(*case, scale=X, thin=thin, lam=B**2 * d if d else 1.0)
+    assert run.B <= B * (1 + 1e-6)
+    run = replace(run, B=B, diameter=X)
+    assert logdet_step(run).holds
+    assert corollary(run).holds
+
+
+def test_the_step_to_the_logarithm_needs_the_diameter():
+    run = instance("generic", "no context", 0, 30, "noisy", thin=1e-6, lam=4e-12)
+    assert logdet_step(replace(run, B=1e-6, diameter=1.0)).holds
+    assert not logdet_step(replace(run, B=1e-6)).holds
+
+
+def test_the_constant_suffices_and_the_printed_constants_follow_from_it():
+    a = np.append(np.linspace(0, 10, 100_001), np.geomspace(10, 1e300))
+    assert 1.542 < needed_constant(a).max() < C
+    gap = C * np.log(2 + a) - 1 - np.log1p(a)
+    assert a[gap.argmin()] == pytest.approx((2 - C) / (C - 1), abs=1e-4)
+    assert gap.min() == pytest.approx(C * np.log(C) - (C - 1) * np.log(C - 1) - 1)
+    exact = [2 * C + np.sqrt(2 * C / np.log(2)), np.sqrt(4 * C), 2 * C, np.sqrt(6 * C)]
+    assert (np.ceil(10 * np.array(exact)) / 10).tolist() == [5.2, 2.5, 3.1, 3.1]
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_the_stated_norm_really_bounds_the_preference(model):
     # Σr² = ‖G*u‖² ≤ ‖K‖ ‖u‖², and the adversary makes Cauchy–Schwarz nearly exact.
@@ -83,3 +109,13 @@ def test_a_check_can_fail():
         verify(statements.sign_condition, [good, bad])
     with pytest.raises(AssertionError, match="too weak"):
         refute(statements.sign_condition, [good])
+
+
+def test_a_check_is_reported_under_the_name_given(capsys):
+    good, bad = (instance("generic", "linear", 0, 40, sloppy=sloppy) for sloppy in (0, 1))
+    verify(statements.sign_condition, [good], "Lemma 1")
+    refute(statements.sign_condition, [good, bad])
+    assert capsys.readouterr().out.splitlines() == [
+        "Lemma 1 holds in 1 of 1 instances",
+        "control: sign_condition fails in 1 of 2 instances",
+    ]

@@ -52,21 +52,23 @@ def outcomes(statement: Statement, cases: Sequence[Any]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["family", "violation", "ratio", "largest"])
 
 
-def verify(statement: Statement, cases: Sequence[Any]) -> pd.DataFrame:
-    """The outcomes, after asserting that the statement holds in every case."""
-    found = outcomes(statement, cases)
+def verify(statement: Statement, cases: Sequence[Any], name: str = "") -> pd.DataFrame:
+    """The outcomes, after asserting that the statement holds in every case.
+
+    The printed line calls the statement by `name`, or else by the name of its function.
+    """
+    found, name = outcomes(statement, cases), name or statement.__name__
     failed = found[found.violation > 1]
     if found.empty or len(failed):
-        raise AssertionError(
-            f"{statement.__name__} fails in {len(failed)} of {len(found)} instances:\n{failed}"
-        )
-    print(f"{statement.__name__} holds in {len(found)} of {len(found)} instances")
+        raise AssertionError(f"{name} fails in {len(failed)} of {len(found)} instances:\n{failed}")
+    print(f"{name} holds in {len(found)} of {len(found)} instances")
     return found
 
 
-def refute(statement: Statement, cases: Sequence[Any]) -> None:
+def refute(statement: Statement, cases: Sequence[Any], name: str = "") -> None:
     """A negative control: assert that the same comparison does fail when it should."""
+    name = name or statement.__name__
     failures = (outcomes(statement, cases).violation > 1).sum()
     if not failures:
-        raise AssertionError(f"the control {statement.__name__} passed, so the check is too weak")
-    print(f"control: {statement.__name__} fails in {failures} of {len(cases)} instances")
+        raise AssertionError(f"the control {name} passed, so the check is too weak")
+    print(f"control: {name} fails in {failures} of {len(cases)} instances")

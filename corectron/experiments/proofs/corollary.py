@@ -20,11 +20,16 @@ def needed_constant(a: Array) -> Array:
 
 
 def tuned_instances(
-    seeds: int, horizon: int, scales: Sequence[float], first_seed: int = 0, thin: float = 1.0
+    seeds: int,
+    horizon: int,
+    scales: Sequence[float],
+    first_seed: int = 0,
+    thin: float = 1.0,
+    models: Sequence[str] = MODELS,
 ) -> list[Record]:
     """Runs with X = scale and B = thin · X known in advance, and λ = B²d where d is finite."""
     runs = []
-    for X, model in product(scales, MODELS):
+    for X, model in product(scales, models):
         B, d = thin * X, Model(model, 4).dimension
         options = {"scale": X, "thin": thin, "lam": d and B**2 * d}
         played = instances(seeds, horizon, USERS, [model], first_seed, **options)
@@ -46,10 +51,22 @@ def corollary(run: Record) -> Check:
     return Check(run.regrets.cumsum(), bound, summing_error(run))
 
 
-def small_gap_ratio(horizon: int, tuned: bool) -> float:
+def logdet_step(run: Record) -> Check:
+    """H ≤ 2C·D·L, in the rounds for which the proof claims it. It is far tighter than the end."""
+    B, X, t = run.B, run.diameter or run.B, np.arange(1, len(run.regrets) + 1)
+    p = run.potentials
+    if d := run.model and run.model.dimension:
+        bound = np.where(t < d, np.inf, 2 * C * d * np.log(2 + t * X / (B * d)))
+    else:
+        size = p.effective_dimension * np.log(2 + t * X / run.lam)
+        bound = np.where(t < run.lam, np.inf, 2 * C * size)
+    return Check(p.logdet, bound, p.rounding * (1 + p.logdet))
+
+
+def small_gap_ratio(horizon: int, tuned: bool, seed: int = 0) -> float:
     """Regret ÷ (B d log T) against the adversary, for B = 1/√T and λ = B²d or d."""
     B, d = 1 / np.sqrt(horizon), 3
     run = instance(
-        "adversary", "no context", 0, horizon, n=d, scale=B, lam=B**2 * d if tuned else d
+        "adversary", "no context", seed, horizon, n=d, scale=B, lam=B**2 * d if tuned else d
     )
     return float(run.regrets.sum() / (B * d * np.log(horizon)))

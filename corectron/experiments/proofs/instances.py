@@ -12,6 +12,7 @@ import numpy as np
 from corectron import CoRectron, theory
 from corectron._validate import Array, whole
 from corectron.actions import Candidates
+from corectron.experiments.progress import bar
 from corectron.experiments.proofs.models import MODELS, Model, P
 from corectron.experiments.runs import Stream, play
 
@@ -168,11 +169,13 @@ def instances(
     **options: Any,
 ) -> list[Record]:
     """Every family, in every model, for every user and seed."""
-    grid = product(FAMILIES, models, users, range(first_seed, first_seed + whole(seeds, "seeds")))
-    return [
-        instance(family, model, seed, horizon, user, **options)
-        for family, model, user, seed in grid
-    ]
+    drawn = range(first_seed, first_seed + whole(seeds, "seeds"))
+    grid, runs = list(product(FAMILIES, models, users, drawn)), []
+    with bar(len(grid)) as progress:
+        for family, model, user, seed in grid:
+            runs.append(instance(family, model, seed, horizon, user, **options))
+            progress.update()
+    return runs
 
 
 def watch(rounds: Stream, lam: float) -> Record:
