@@ -2,8 +2,9 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -12,19 +13,36 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary file beside `path`, which replaces `path` only if the block succeeds.
 
     The file is created first, so a destination that cannot be written fails before any work.
+    An old file passes on its permissions, and a read-only one is refused.
     """
     target = Path(path).resolve()
-    if target.exists() and not target.is_file():
-        raise OSError(f"cannot write {path}: it is a folder or a device, not a file")
-    draft = target.with_name(f".{secrets.token_hex(6)}.{target.name}")
+    if target.exists():
+        if not target.is_file():
+            raise OSError(f"cannot write {path}: it is a folder or a device, not a file")
+        if not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+            raise PermissionError(f"cannot write {path}: the file is read-only")
+    # The end of the name holds the suffixes, which writers go by, and fits any limit on length.
+    draft = target.with_name(f".{secrets.token_hex(6)}.{target.name[-32:]}")
     try:
         draft.touch(exist_ok=False)
     except OSError as error:
         raise type(error)(f"cannot write {path}: {error.strerror}") from None
     try:
+        _inherit(target, draft)  # now, so that a private file is never on show
         yield draft
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _inherit(target: Path, draft: Path) -> None:
+    """The mode, the access list, the group and the owner, as far as the system allows."""
+    with suppress(OSError):
+        shutil.copystat(target, draft)
+        draft.touch()
+    with suppress(OSError, AttributeError):  # Windows has no chown
+        old = target.stat()
+        os.chown(draft, -1, old.st_gid)
+        os.chown(draft, old.st_uid, -1)
