@@ -18,7 +18,8 @@ class VariableMetric(LinearLearner):
     Args:
         n: The length of an action.
         context_dim: The length of a context, or None for no context.
-        tau: The rate τ. The default is the theory's 1/d; far larger values often do better.
+        tau: The rate τ. The default is 1/d, six times the 1/(6d) of the theory (Gupta et al.,
+            Remark 3.1). Far larger values often do better.
     """
 
     def __init__(self, n: int, context_dim: int | None = None, *, tau: float | None = None) -> None:
