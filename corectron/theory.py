@@ -206,7 +206,8 @@ def bounds(
         run: What `potentials` returned.
         regrets: r in each round: the utility of `chosen`, less that of the recommendation.
         norm: The norm of u.
-        B: A bound on the difference in utility between two actions of a round.
+        B: A bound on the difference in utility between two actions of a round. One that
+            a regret or a suboptimality contradicts is refused.
         suboptimalities: δ in each round: the best utility, less that of `chosen`. Zero if None.
     """
     T, H = len(run.mu), run.logdet
@@ -217,6 +218,13 @@ def bounds(
     )
     if delta.min() < -1e-9 * B:
         raise ValueError("suboptimalities cannot be negative: no action beats the best one")
+    gaps = np.maximum(abs(r), delta)
+    longest = np.linalg.norm(run._coordinates, axis=1).max(initial=0)
+    if gaps.max() > B * (1 + 1e-9) + 1e-12 * norm * longest:  # a tie may round to a tiny regret
+        raise ValueError(
+            f"B must bound the difference in utility between any two actions, but B = {B:g} and "
+            f"round {gaps.argmax() + 1} shows a difference of {gaps.max():g}"
+        )
     slips = 2 * B * np.maximum(delta, 0).cumsum()
     N = np.sqrt(prior + np.cumsum(r**2))
     return Bounds(

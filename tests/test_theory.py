@@ -111,3 +111,11 @@ def test_bad_bounds():
         theory.bounds(p, [1, 2], norm=1, B=1)
     with pytest.raises(ValueError, match="suboptimalities"):
         theory.bounds(p, [1], norm=1, B=1, suboptimalities=[-1])
+
+
+@pytest.mark.parametrize(("regret", "slip"), [(2, 0), (-2, 0), (0, 2)])
+def test_a_b_that_the_run_contradicts_is_refused(regret, slip):
+    p, seen = theory.potentials([[1], [2]], 1), {"norm": 1, "suboptimalities": [0, slip]}
+    with pytest.raises(ValueError, match=r"B = 1\.99 and round 2 shows a difference of 2"):
+        theory.bounds(p, [1, regret], B=1.99, **seen)
+    assert theory.bounds(p, [1, regret], B=2 - 1e-15, **seen).regret[-1] == 1 + regret
