@@ -24,6 +24,8 @@ from corectron.oracles.paths import ShortestPath
 from corectron.oracles.program import LinearProgram
 from corectron.oracles.roads import Roads
 
+__version__ = "0.1.0"
+
 __all__ = [
     "KONS",
     "OGD",

@@ -1,6 +1,5 @@
 """The round protocol that every learner shares."""
 
-import inspect
 import warnings
 from abc import ABC, abstractmethod
 from typing import Any
@@ -12,12 +11,15 @@ from scipy.linalg.blas import ddot
 from corectron import _archive
 from corectron._validate import Array, vector, whole
 from corectron.actions import ActionSet, as_action_set
+from corectron.learners.attributes import OwnsArrays, fix_arguments, is_ours, parameters
 from corectron.learners.projection import Ball
 from corectron.learners.signs import clipped, trimmed
 
 
-class Learner(ABC):
+class Learner(OwnsArrays, ABC):
     """Recommend an action, see the user's, and update if the two differ.
+
+    Each argument of a learner is also an attribute, which cannot be changed.
 
     Attributes:
         n: The length of an action.
@@ -30,6 +32,21 @@ class Learner(ABC):
         self.rounds = 0
         self.mistakes = 0
         self._ball: Ball | None = None  # for the methods that project
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if is_ours(cls):
+            fix_arguments(cls)
+
+    def __repr__(self) -> str:
+        shown = []
+        for name, default in parameters(type(self)).items():
+            value = getattr(self, name, default)
+            if isinstance(value, ndarray):
+                shown.append(f"{name}=<array of shape {value.shape}>")
+            elif value != default:
+                shown.append(repr(value) if name == "learner" else f"{name}={value!r}")
+        return f"{type(self).__name__}({', '.join(shown)})"
 
     @property
     def projections(self) -> int:
@@ -79,21 +96,21 @@ class Learner(ABC):
         """The header and the arrays of a saved file."""
         return {"learner": self._describe()}, self._state()
 
-    def _restore(self, file: _archive.Reader) -> None:  # noqa: B027
+    def _restore(self, file: _archive.Reader) -> None:
         """Read what `_file` wrote besides `_state`."""
 
     def _describe(self) -> _archive.Header:
-        """All but the arrays. Each argument of a learner is kept as an attribute of its name."""
+        """All but the arrays."""
         kind = type(self)
-        if not kind.__module__.startswith("corectron.learners."):
+        if not is_ours(kind):
             raise ValueError(
                 f"{kind.__name__} cannot be saved: load knows only corectron's classes"
             )
         arguments = {}
-        for name, parameter in inspect.signature(kind).parameters.items():
+        for name, default in parameters(kind).items():
             value = getattr(self, name)
             value = value.tolist() if isinstance(value, ndarray) else value
-            if name not in _archive.NEW_ARGUMENTS or value != parameter.default:
+            if name not in _archive.NEW_ARGUMENTS or value != default:
                 arguments[name] = value
         counters = {name: getattr(self, name) for name in ("rounds", "mistakes", "projections")}
         return {"class": kind.__name__, "arguments": arguments} | counters

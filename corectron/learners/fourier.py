@@ -40,8 +40,8 @@ class FourierCoRectron(CoRectron):
             raise ValueError(f"features come in pairs, so must be even, got {features}")
         self.bandwidth = positive(bandwidth, "bandwidth")
         super().__init__(n, features, lam=positive(lam, "lam"))
-        self.context_dim = whole(context_dim, "context_dim")
-        shape = (features // 2, self.context_dim)
+        vars(self)["context_dim"] = whole(context_dim, "context_dim")  # it was set to `features`
+        shape = (features // 2, context_dim)
         self._frequencies = np.random.default_rng(seed).standard_normal(shape) / self.bandwidth
 
     def _features(self, context: ArrayLike | None) -> Array:

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.linalg.blas import ddot, dger
 
 from corectron._validate import Array
+from corectron.learners.attributes import OwnsArrays
 
 OVERFLOW = "actions, chosen or context are too large: the update would overflow; rescale them"
 
 
-class InverseRoot:
+class InverseRoot(OwnsArrays):
     """S with S Sᵀ = A⁻¹, starting from A = ridge · I.
 
     S has the square root of A's condition number, and S Sᵀ cannot turn indefinite. An explicit

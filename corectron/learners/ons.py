@@ -4,12 +4,13 @@ import numpy as np
 from scipy.linalg.blas import daxpy, dsymv, dsyr
 
 from corectron._validate import Array, positive
+from corectron.learners.attributes import OwnsArrays
 from corectron.learners.inverse_root import InverseRoot
 from corectron.learners.linear import LinearLearner
 from corectron.learners.projection import Ball, Metric
 
 
-class Curvature(Metric):
+class Curvature(OwnsArrays, Metric):
     """A = εI + Σ ∇∇ᵀ, with its inverse for the step and itself for the projection."""
 
     def __init__(self, d: int, eps: float) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg.blas import ddot, dtpsv
 
 from corectron._validate import Array
+from corectron.learners.attributes import OwnsArrays
 from corectron.learners.inverse_root import OVERFLOW
 
 
@@ -21,7 +22,7 @@ def enlarged(buffer: Array, used: int, shape: tuple[int, ...]) -> Array:
     return larger
 
 
-class Packed:
+class Packed(OwnsArrays):
     """An upper triangle, column after column, so that a new column moves no old one."""
 
     def __init__(self) -> None:
