@@ -2,14 +2,17 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
 from corectron import _archive
-from corectron._validate import Array, vector, whole
+from corectron._labels import Labels
+from corectron._validate import _FLOAT, Array, vector, whole
 from corectron.actions import ActionSet, as_action_set
 from corectron.learners.attributes import OwnsArrays, fix_arguments, is_ours, parameters
 from corectron.learners.projection import Ball
@@ -32,6 +35,7 @@ class Learner(OwnsArrays, ABC):
         self.rounds = 0
         self.mistakes = 0
         self._ball: Ball | None = None  # for the methods that project
+        self._labels = Labels()
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -60,12 +64,13 @@ class Learner(OwnsArrays, ABC):
 
     def scores(self, context: ArrayLike | None = None) -> Array:
         """The predicted utility of each of the n coordinates. Only their direction matters."""
-        return self._scores(self._features(context))
+        return self._scores(self._features(Labels(self._labels).aligned(context)))
 
     def recommend(self, actions: Any, context: ArrayLike | None = None) -> Array:
         """The best of `actions` under the current scores. Changes nothing."""
         offer = as_action_set(actions, self.n)
-        return offer.argmax(clipped(self.scores(context), offer.signs))
+        scores = self._scores(self._labelled(actions, offer, context)[0])
+        return offer.argmax(clipped(scores, offer.signs))
 
     def learn(self, actions: Any, chosen: ArrayLike, context: ArrayLike | None = None) -> Array:
         """Play one round, and return what was recommended before `chosen` was seen.
@@ -78,11 +83,46 @@ class Learner(OwnsArrays, ABC):
         Raises:
             ValueError: An argument is bad. The message names it, and nothing has changed.
         """
-        return self._round(
-            as_action_set(actions, self.n),
-            vector(chosen, self.n, "chosen"),
-            self._features(context),
-        )
+        offer = as_action_set(actions, self.n)
+        if (  # plain arrays, the usual case, need no converting and have no labels
+            type(chosen) is ndarray
+            and chosen.dtype is _FLOAT
+            and chosen.shape == (self.n,)
+            and (type(context) is ndarray or context is None)
+            and (offer is actions or type(actions) is ndarray)
+            and self.rounds
+        ):
+            return self._round(offer, chosen, self._features(context))
+        action = vector(offer._flat(chosen), self.n, "chosen")
+        features, labels = self._labelled(actions, offer, context)
+        labels.check_chosen(chosen, offer)
+        recommended = self._round(offer, action, features)
+        self._labels.update(labels)
+        return recommended
+
+    def play(self, history: Iterable[Sequence[Any]]) -> Array:
+        """Learn from each round of a log in turn, and return the recommendations, one per row.
+
+        Args:
+            history: For each round, `(actions, chosen)` or `(actions, chosen, context)`.
+
+        Raises:
+            ValueError: A round is bad. The message says which, and those before it are learned.
+
+        >>> from corectron import CoRectron, TopM
+        >>> CoRectron(2).play((TopM(2, 1), chosen) for chosen in [[1, 0], [1, 0]])
+        array([[0., 1.],
+               [1., 0.]])
+        """
+        advice = []
+        for t, logged in enumerate(history):
+            try:
+                if not isinstance(logged, tuple | list) or len(logged) not in (2, 3):
+                    raise ValueError("a round is (actions, chosen) or (actions, chosen, context)")
+                advice.append(self.learn(*logged))
+            except ValueError as error:
+                raise ValueError(f"history[{t}]: {error} (any earlier round is learned)") from None
+        return np.array(advice).reshape(len(advice), self.n)
 
     def save(self, path: _archive.Path) -> None:
         """Write a file that `corectron.load` reads. An old file is replaced whole, or not at all.
@@ -91,6 +131,15 @@ class Learner(OwnsArrays, ABC):
             ValueError: The kernel, the learner's class or a remembered action set is your own.
         """
         _archive.write(path, *self._file())
+
+    def _labelled(self, actions: Any, offer: ActionSet, context: Any) -> tuple[Any, Labels]:
+        """The features, and what the learner's labels would be after these arguments."""
+        labels = Labels(self._labels)
+        features = self._features(labels.aligned(context))
+        labels.check_actions(actions, offer, context)
+        if not self.rounds:
+            self._labels.check_prior(offer)
+        return features, labels
 
     def _file(self) -> tuple[_archive.Header, dict[str, Array]]:
         """The header and the arrays of a saved file."""
@@ -113,7 +162,8 @@ class Learner(OwnsArrays, ABC):
             if name not in _archive.NEW_ARGUMENTS or value != default:
                 arguments[name] = value
         counters = {name: getattr(self, name) for name in ("rounds", "mistakes", "projections")}
-        return {"class": kind.__name__, "arguments": arguments} | counters
+        labels = {"labels": self._labels} if self._labels else {}
+        return {"class": kind.__name__, "arguments": arguments} | counters | labels
 
     @abstractmethod
     def _state(self) -> dict[str, Array]:
@@ -150,7 +200,7 @@ class Learner(OwnsArrays, ABC):
 def is_mistake(actions: ActionSet, recommended: Array, chosen: Array) -> bool:
     if recommended.tobytes() == chosen.tobytes():  # which also shows that `chosen` is feasible
         return False
-    if not actions.contains(chosen):
+    if not actions.contains(vector(chosen, len(chosen), "chosen")):
         raise ValueError(f"chosen is not a member of actions: {chosen}")
     return not actions.same(recommended, chosen)
 

@@ -42,6 +42,7 @@ class LinearLearner(Learner):
         _memory.require(matrices * self.d**2 + self.d, f"dimension {self.d:,} (n × context_dim)")
         self._w: Array = np.zeros(shape) if prior is None else shaped(prior, shape, "prior").copy()
         self._prior = None if prior is None else self._w.copy()
+        self._labels.adopt(prior, self.shared)
 
     @property
     def prior(self) -> Array | None:

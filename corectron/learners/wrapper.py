@@ -12,7 +12,7 @@ from corectron.learners.linear import LinearLearner
 
 
 class Wrapper(Learner):
-    """Leaves contexts and projections to `learner`, and saves it along with itself."""
+    """Leaves contexts, labels and projections to `learner`, and saves it along with itself."""
 
     def __init__(self, learner: Learner) -> None:
         core = learner
@@ -26,7 +26,7 @@ class Wrapper(Learner):
         super().__init__(learner.n)
         self.learner: Learner = learner
         self._core: LinearLearner | KernelLearner = core  # the one that holds the weights
-        self._ball = learner._ball
+        self._ball, self._labels = learner._ball, learner._labels
 
     def _features(self, context: ArrayLike | None) -> Any:
         return self._core._features(context)
@@ -34,6 +34,7 @@ class Wrapper(Learner):
     def _describe(self) -> Header:
         description = super()._describe()
         description["arguments"]["learner"] = self.learner._describe()
+        description.pop("labels", None)
         return description
 
     def _state(self) -> dict[str, Array]:

@@ -23,7 +23,7 @@ def test_no_argument_can_be_changed(kind):
     for each in (learner, copy.deepcopy(learner), pickle.loads(before)):
         for name in {"n", *inspect.signature(type(learner)).parameters}:
             with pytest.raises(AttributeError, match=name):
-                setattr(each, name, 5)
+                setattr(each, name, 55)
             with pytest.raises(AttributeError):
                 delattr(each, name)
     assert snapshot(learner) == before

@@ -15,7 +15,10 @@ BAD = {
         *(None, [], np.empty((0, N)), np.ones(N), np.ones((2, N + 1)), TopM(N + 1, 2), "abc"),
         *([[1, 0, 1, 0], [1, 0]], [[1, 0, 1, 0], [np.inf] * N], {1, 2}),
     ],
-    "chosen": [None, 1, [1, 0], [1, 1, 1, 0], [np.nan] * N, [[1, 0, 1, 0]], list("1010"), [1j] * N],
+    "chosen": [
+        *(None, 1, [1, 0], [1, 1, 1, 0], [np.nan] * N, [[1, 0, 1, 0]], list("1010"), [1j] * N),
+        *(np.full(N, np.nan), np.full(N, np.inf), np.full(N, 1e200), np.ones(N), np.ones(2)),
+    ],
     "context": [None, [1, 2], [1, np.nan, 3], [np.inf] * P, [[1, 2, 3]], [1e200] * P, [1, None, 3]],
 }
 
@@ -44,6 +47,22 @@ def test_recommend_changes_nothing_and_learn_returns_the_same(learner):
         assert np.array_equal(learner.learn(X, chosen, z), advice)
         mistakes += not np.array_equal(advice, chosen)
     assert (learner.rounds, learner.mistakes) == (50, mistakes)
+
+
+def test_playing_a_log_is_learning_from_each_round(learner):
+    twin = copy.deepcopy(learner)
+    advice = [twin.learn(*round_) for round_ in rounds(10, seed=1)]
+    assert np.array_equal(learner.play(rounds(10, seed=1)), advice)
+    assert np.array_equal(learner.scores([1, 2, 3]), twin.scores([1, 2, 3]))
+    assert learner.play([]).shape == (0, N)
+
+
+@pytest.mark.parametrize("bad", [(ACTIONS, [1, 1, 1, 1]), (ACTIONS,), np.eye(2), None])
+def test_a_bad_round_of_a_log_is_named_and_the_log_can_be_resumed(bad):
+    learner, good = CoRectron(N), (ACTIONS, [1, 1, 0, 0])
+    with pytest.raises(ValueError, match=r"history\[2\]"):
+        learner.play([good, good, bad, good])
+    assert learner.rounds == 2
 
 
 def test_arrays_are_neither_changed_nor_kept_nor_shared(learner):
