@@ -1,5 +1,6 @@
 """Feasible sets. Each answers `argmax(scores)` and `contains(action)`."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,17 @@ class ActionSet:
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
         """An action or scores in this set's order, if it knows labels or another shape for them."""
         return chosen
+
+    def _labels(self) -> list[Hashable] | None:
+        """The pandas labels of an action's entries, if the set has been given any."""
+        return None
+
+    def _not_a_member(self, chosen: Array) -> str:
+        """The message for an action that `contains` has refused."""
+        message, digits = f"chosen is not a member of actions: {chosen}", np.frexp(chosen)[0]
+        if (digits * 2**12 % 1).any() and not (digits * 2**24 % 1).any():
+            message += "; it seems to have been rounded to float32, so compute it in float64"
+        return message
 
     def _describe(self) -> Description:
         """What `corectron.oracles.restore` needs to build this set again."""
@@ -93,7 +105,8 @@ class TopM(ActionSet):
             return False
         if sorted(x.tolist()) == self._ascending_list:  # the usual case, at a fifth of the cost
             return True
-        return bool((abs(np.sort(x) - self._ascending) <= ROUNDING * self.scale).all())
+        # Items are a whole `scale` apart, so even the rounding of float32 leaves no doubt.
+        return bool((abs(np.sort(x) - self._ascending) <= 2**-24 * self.scale).all())
 
     def same(self, a: Array, b: Array) -> bool:
         return bool(a.dot(b) > (self.m - 0.5) * self.scale**2)  # all m items are shared
@@ -139,6 +152,9 @@ class _UsersOwn(ActionSet):
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
         ours = isinstance(self._actions, ActionSet)
         return self._actions._flat(chosen, name) if ours else chosen
+
+    def _labels(self) -> list[Hashable] | None:
+        return self._actions._labels() if isinstance(self._actions, ActionSet) else None
 
     def _best(self, scores: Array) -> Array:
         best = self._actions.argmax(scores.copy())

@@ -1,5 +1,6 @@
 """Assignments of rows to columns."""
 
+from collections.abc import Hashable
 from itertools import product
 from typing import Any
 
@@ -54,16 +55,18 @@ class Assignment(ZeroOne):
 
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
         if hasattr(chosen, "iloc") and chosen.ndim == 1:
-            rows, columns = self._row_axis.labels, self._column_axis.labels
-            if chosen.index.nlevels == 2 and rows and columns:  # a table, stacked
-                return Axis(list(product(rows, columns))).aligned(chosen, name)
-            return self._axis.aligned(chosen, name)
+            stacked = chosen.index.nlevels == 2 and self._labels()
+            return (Axis(stacked) if stacked else self._axis).aligned(chosen, name)
         given = floats(self._aligned(chosen, name), name)
         if given.ndim == 2 and given.shape != self.shape and name != "action":
             raise ValueError(
                 f"{name} must have shape {self.shape} or ({self.n},), got {given.shape}"
             )
         return given.ravel() if given.shape == self.shape else chosen
+
+    def _labels(self) -> list[Hashable] | None:
+        rows, columns = self._row_axis.labels, self._column_axis.labels
+        return list(product(rows, columns)) if rows and columns else self._axis.labels
 
     def _aligned(self, table: Any, name: str) -> Any:
         return self._column_axis.aligned(self._row_axis.aligned(table, name), name, axis=1)

@@ -19,20 +19,21 @@ class Edges:
         number: The number of each node.
         ends: An n × 2 array with the numbers of each edge's two ends.
         directed: Whether an edge leads only from its first end to its second.
+        axis: The labels of the edges, such as the index of their table.
     """
 
     def __init__(self, edges: Any, directed: bool, first: Any = ()) -> None:
         """The nodes in `first` get the lowest numbers, whether or not an edge touches them."""
-        self.directed, others, self._axis = bool(directed), [], Axis()
+        self.directed, others, self.axis = bool(directed), [], Axis()
         if hasattr(edges, "is_directed"):  # networkx, which we need not import
             self.directed &= edges.is_directed()
             if edges.is_multigraph():
-                self._axis.labels = list(edges.edges(keys=True))
+                self.axis.labels = list(edges.edges(keys=True))
             edges, others = edges.edges(), list(edges.nodes)
         elif hasattr(edges, "columns"):
-            edges = _rows(self._axis.aligned(edges, "edges"))
+            edges = _rows(self.axis.aligned(edges, "edges"))
         else:
-            self._axis.aligned(edges, "edges")
+            self.axis.aligned(edges, "edges")
         self.number: dict[Hashable, int] = {}
         edge: Any = first
         try:
@@ -50,7 +51,7 @@ class Edges:
         self.nodes = [node.item() if isinstance(node, np.number) else node for node in self.number]
         self.ends = np.array(ends, dtype=np.intp).reshape(-1, 2)
         for node in self.nodes:
-            if (node == node) is not True and (node == node) is not np.True_:
+            if (node == node) is not True and (node == node) is not np.True_:  # NaN, or pandas' NA
                 raise ValueError(f"edges has a missing value, {node}, in place of a node")
 
     def _numbers(self, nodes: Any) -> list[int]:
@@ -70,7 +71,7 @@ class Edges:
         ends = value.index[0] if value.index.nlevels == 2 and len(value) else [object()]
         if all(node in self.number for node in ends):
             return Axis([*self.pairs()]).aligned(value, name)
-        return self._axis.aligned(value, name)
+        return self.axis.aligned(value, name)
 
     def pairs(self) -> list[tuple[Hashable, Hashable]]:
         return [(self.nodes[a], self.nodes[b]) for a, b in self.ends.tolist()]

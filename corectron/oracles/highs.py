@@ -4,15 +4,10 @@ from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
-import scipy
-from numpy.lib import NumpyVersion
 from scipy.optimize import milp
 
 from corectron._validate import Array
 from corectron.oracles.silence import silenced
-
-# Before this version, presolve sometimes cuts off the optimum of an integer program.
-SOUND_PRESOLVE = NumpyVersion(scipy.__version__) >= "1.17.1"
 
 
 class Infeasible(ValueError):
@@ -31,13 +26,16 @@ def solve(
     """A maximiser within HiGHS's tolerances, or a ValueError that says why there is none."""
     # HiGHS stops within 1e-4 of the optimum unless told otherwise, and within an absolute 1e-6
     # whatever it is told. Next to scores of 2¹⁷ that is 1e-11.
+    options = {"mip_rel_gap": 0.0, "time_limit": time_limit}
+    # Presolve can cut off an integer optimum: in tiny programs before SciPy 1.17.1, and with
+    # large weights since.
     integer = bool(np.any(integrality))
-    presolve = SOUND_PRESOLVE or not integer
-    options = {"mip_rel_gap": 0.0, "time_limit": time_limit, "presolve": presolve}
     problem = {"constraints": constraints, "bounds": bounds, "integrality": integrality}
     with silenced() if integer else nullcontext():
-        result = milp(-normalised(scores, 17), options=dict(options), **problem)
-        if result.status == 4:  # presolve could not tell infeasible from unbounded, or went astray
+        result = milp(
+            -normalised(scores, 17), options=options | {"presolve": not integer}, **problem
+        )
+        if result.status == 4 and not integer:  # presolve cannot tell infeasible from unbounded
             result = milp(-normalised(scores, 17), options=options | {"presolve": False}, **problem)
     if result.status == 0:
         return result.x

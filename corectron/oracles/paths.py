@@ -64,6 +64,9 @@ class ShortestPath(ZeroOne):
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
         return self._edges.aligned(chosen, name)
 
+    def _labels(self) -> list[Hashable] | None:
+        return self._edges.axis.labels
+
     def _parts(self) -> Description:
         header, arrays = self._edges.describe()
         return header | {"time_limit": self.time_limit}, arrays
@@ -81,10 +84,9 @@ class ShortestPath(ZeroOne):
         pairs, first = np.unique(keys[order], return_index=True)
         arcs = order[first]  # the cheapest of any parallel arcs
         search = dijkstra if costs.min() >= 0 else bellman_ford
+        graph = self._graph(arcs, costs[arcs])
         try:
-            previous = search(self._graph(arcs, costs[arcs]), indices=0, return_predecessors=True)[
-                1
-            ]
+            _, previous = search(graph, indices=0, return_predecessors=True)
         except NegativeCycleError:
             return None
         route: list[int] = []

@@ -1,6 +1,6 @@
 """Linear and mixed-integer programs."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from heapq import heappop, heappush
 from itertools import count
 from time import monotonic
@@ -160,6 +160,9 @@ class LinearProgram(ActionSet):
 
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
         return self._axis.aligned(chosen, name)
+
+    def _labels(self) -> list[Hashable] | None:
+        return self._axis.labels
 
     def contains(self, action: ArrayLike) -> bool:
         given = floats(self._flat(action, "action"), "action")

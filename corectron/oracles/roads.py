@@ -63,6 +63,9 @@ class Roads:
     def __repr__(self) -> str:
         return f"Roads(<{self.n} edges, {self._size} nodes>, directed={self._edges.directed})"
 
+    def __deepcopy__(self, memo: Any) -> "Roads":
+        return self  # it never changes, and a learner that keeps its trips needs it only once
+
     def between(self, source: Hashable, target: Hashable) -> "Trip":
         """The action set of all walks from `source` to `target`, which may be the same node.
 
@@ -111,10 +114,10 @@ class Roads:
         arcs, parallel = costs[self._edge], len(self._links) < len(self._edge)
         prices = np.minimum.reduceat(arcs, self._first[:-1]) if parallel else arcs
         reach, previous = dijkstra(self._graph(prices), indices=source, return_predecessors=True)
-        if not prices.all():
-            # Free edges invite pointless detours. The cheapest paths are those whose links are
-            # all tight, and a breadth-first search finds the one with the fewest.
-            tight = np.flatnonzero(reach[self._tail] + prices == reach[self._head])
+        # Free edges invite pointless detours. The cheapest paths are those whose links are all
+        # tight, and if there may be several, a breadth-first search finds the one with the fewest.
+        tight = np.flatnonzero(reach.take(self._tail) + prices == reach.take(self._head))
+        if len(tight) > np.count_nonzero(previous >= 0):
             rows = tight.searchsorted(self._rows).astype(np.int32)
             graph = csr_array((np.ones(len(tight)), self._columns[tight], rows), (self._size,) * 2)
             previous = breadth_first_order(graph, source)[1]
@@ -173,8 +176,8 @@ class Roads:
 class Trip(ActionSet):
     """The walks between two nodes, as made by `Roads.between`.
 
-    `argmax` counts a positive score as zero, so its answer is a path. If some edges are free, it
-    is the cheapest path with the fewest edges.
+    `argmax` counts a positive score as zero, so its answer is a path. Among the cheapest paths it
+    is one with the fewest edges.
 
     Attributes:
         roads: The network.
@@ -196,6 +199,13 @@ class Trip(ActionSet):
 
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
         return self.roads._edges.aligned(chosen, name)
+
+    def _labels(self) -> list[Hashable] | None:
+        return self.roads._edges.axis.labels
+
+    def _not_a_member(self, chosen: Array) -> str:
+        ends = f"from {self.source!r} to {self.target!r}"
+        return f"chosen is not a member of actions: it does not count the edges of a walk {ends}"
 
     def contains(self, action: ArrayLike) -> bool:
         counts, (source, target) = self.roads._counts(action), self._ends

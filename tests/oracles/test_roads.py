@@ -40,7 +40,7 @@ def test_the_route_is_the_cheapest_and_then_the_shortest(seed, directed, unit):
             route = trip.argmax(unit * scores)
             cost, steps = divmod(nx.shortest_path_length(graph, a, b, "weight"), 100)
             assert route @ costs == cost
-            assert route.sum() == steps or costs.all()
+            assert route.sum() == steps
             assert trip.contains(route)
 
 
