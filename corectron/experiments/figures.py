@@ -134,6 +134,8 @@ def against_c(
     axes: Sequence[Axes], runs: pd.DataFrame, scale: str = "log", timed: pd.DataFrame | None = None
 ) -> None:
     """Regret, runtime (of the `timed` runs) and projections against c, down three axes."""
+    if timed is not None:  # too few seeds are timed for a band to say anything
+        timed = timed.groupby(["method", "c"], sort=False)[["seconds"]].mean().reset_index()
     for ax, y in zip(axes, ("regret", "seconds", "projections"), strict=True):
         own = timed if y == "seconds" and timed is not None else runs
         curves(ax, own, "c", y, xscale="log", yscale="linear" if y == "projections" else scale)

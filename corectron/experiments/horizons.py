@@ -1,6 +1,8 @@
-"""Following one long run's regret, time and memory."""
+"""Following the regret, time and memory of long runs."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,27 +10,64 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from corectron.experiments.methods import METHODS
+from corectron.experiments.progress import bar
 from corectron.experiments.runs import Setting, Stream, play, stream
+
+TURN = 500  # rounds that one learner plays before the next has its go
 
 
 def follow(settings: Sequence[Setting], jobs: int = -1) -> pd.DataFrame:
-    """One row per run and stretch of rounds, each stretch about half as long again as the last."""
-    return pd.concat(Parallel(jobs)(delayed(_follow)(setting) for setting in settings))
+    """One row per run and stretch of rounds, each stretch about half as long again as the last.
+
+    Runs on one stream take turns in one process, each up to its own horizon, so their times can
+    be compared.
+    """
+    heats = defaultdict(list)
+    for s in settings:
+        heats[replace(s.scenario, horizon=1), s.seed, s.feedback, s.level].append(s)
+    frames = []
+    with bar(len(heats)) as finished:
+        for frame in Parallel(jobs, return_as="generator")(map(delayed(_heat), heats.values())):
+            frames.append(frame)
+            finished.update()
+    return pd.concat(frames, ignore_index=True)
 
 
-def _follow(setting: Setting) -> pd.DataFrame:
-    actions, *columns = stream(setting.scenario, setting.seed, setting.feedback, setting.level)
-    learner, rows = METHODS[setting.method](setting.scenario, setting.c), []
-    horizon, start, regret = setting.scenario.horizon, 0, 0.0
-    ends = np.unique(np.minimum(10 ** np.arange(2, 12, 0.2), horizon).round().astype(int))
-    for end in ends:
-        stretch = Stream(actions, *(column[start:end] for column in columns))
-        recommended, seconds = play(learner, stretch)
-        regret += (stretch.regrets(recommended) + stretch.suboptimalities()).sum()
-        rows.append((end, regret, 1e6 * seconds / (end - start), held_bytes(learner) / 1e6))
-        start = end
-    frame = pd.DataFrame(rows, columns=["round", "against_best", "microseconds", "megabytes"])
-    return frame.assign(method=setting.method, seed=setting.seed, feedback=setting.feedback)
+def stretches(horizons: Sequence[int]) -> list[range]:
+    """Each horizon ends a stretch, and leaves no sliver before it that is too short to time."""
+    marks = (10 ** np.arange(2, np.log10(max(horizons)), 0.2)).round().astype(int).tolist()
+    ends = sorted({*horizons, *(t for t in marks if not any(t < T < 1.2 * t for T in horizons))})
+    return [range(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def _heat(settings: list[Setting]) -> pd.DataFrame:
+    longest = max(settings, key=lambda s: s.scenario.horizon)
+    actions, *columns = stream(longest.scenario, longest.seed, longest.feedback, longest.level)
+    learners = {s: METHODS[s.method](s.scenario, s.c) for s in settings}
+    lost, rows = dict.fromkeys(learners, 0.0), []
+    for stretch in stretches([s.scenario.horizon for s in settings]):
+        seconds = {s: 0.0 for s in learners if stretch.stop <= s.scenario.horizon}
+        for start in stretch[::TURN]:
+            turn = Stream(actions, *(x[start : min(start + TURN, stretch.stop)] for x in columns))
+            slips = turn.suboptimalities()
+            for s in seconds:
+                recommended, taken = play(learners[s], turn)
+                lost[s] += (turn.regrets(recommended) + slips).sum()
+                seconds[s] += taken
+        rows += [
+            {
+                "round": stretch.stop,
+                "against_best": lost[s],
+                "microseconds": 1e6 * taken / len(stretch),
+                "megabytes": held_bytes(learners[s]) / 1e6,
+                "mistakes": learners[s].mistakes,
+                "method": s.method,
+                "seed": s.seed,
+                "feedback": s.feedback,
+            }
+            for s, taken in seconds.items()
+        ]
+    return pd.DataFrame(rows)
 
 
 def held_bytes(thing: Any) -> int:

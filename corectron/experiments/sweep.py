@@ -103,7 +103,7 @@ def sweep(
     if jobs != -1:
         whole(jobs, "jobs")
     cache = Cache() if use_cache else None
-    wanted = {setting: simplest(setting) for setting in settings}
+    wanted = {setting: _simplest(setting) for setting in settings}
     results = {same: cache.get(same) if cache else None for same in wanted.values()}
     if not results:
         raise ValueError("there is nothing to run: a list of settings is empty")
@@ -120,13 +120,20 @@ def sweep(
     return as_table({setting: results[same] for setting, same in wanted.items()})
 
 
-def simplest(setting: Setting) -> Setting:
+def _simplest(setting: Setting) -> Setting:
     """The setting whose run serves for this one: a user with no noise is the optimal user."""
     return setting if setting.level else replace(setting, feedback="optimal")
 
 
 def as_table(results: Mapping[Setting, Result | None]) -> pd.DataFrame:
     return pd.DataFrame([_columns(s) | result for s, result in results.items() if result])
+
+
+def remember(settings: Sequence[Setting], table: pd.DataFrame) -> None:
+    """Put runs made elsewhere into the cache. The table has a row for each setting, in order."""
+    cache, results = Cache(), table.drop(columns=list(_columns(settings[0])))
+    for setting, result in zip(settings, results.to_dict("records"), strict=True):
+        cache.put(_simplest(setting), result)
 
 
 def _locally(settings: list[Setting], jobs: int) -> Iterator[tuple[Setting, Result]]:
@@ -154,7 +161,7 @@ def _work(setting: Setting, code: str) -> tuple[Setting, Result]:
 
 
 def _columns(setting: Setting) -> dict[str, Any]:
-    columns = asdict(setting)
-    scenario = columns.pop("scenario")
+    fields = asdict(setting)
+    scenario = fields.pop("scenario")
     kind = "linear" if scenario["bandwidth"] is None else "kernel"
-    return {"scenario": kind, **scenario, **columns}
+    return {"scenario": kind, **scenario, **fields}

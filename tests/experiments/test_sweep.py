@@ -11,6 +11,7 @@ from corectron.experiments import cache, progress, timing, tuning
 from corectron.experiments import sweep as sweeping
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.sweep import KERNEL_METHODS, coefficient_grid, paper, sweep
+from corectron.experiments.timed_sweep import timed_sweep
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
 SMALL = coefficient_grid([Scenario(60, 1.0)], KERNEL_METHODS, [0.001, 1], 2)
@@ -166,3 +167,11 @@ def test_a_sweep_reports_its_progress_to_a_listening_runner(monkeypatch):
     shown.clear()
     sweep(SMALL[:3], 1)
     assert shown[0] == {progress.MIME: {"done": 1, "total": 3}}
+
+
+def test_a_timed_sweep_makes_no_run_twice_and_takes_no_time_from_the_cache(computed):
+    runs, timed = timed_sweep(SMALL, 1, 1)
+    assert computed == [setting for setting in SMALL if setting.seed == 1]
+    assert runs.equals(sweep(SMALL, 1, use_cache=False).filter(regex="^(?!.*seconds)"))
+    assert set(timed.seed) == {0}
+    assert not timed_sweep(SMALL, 1, 1)[1].seconds.equals(timed.seconds)

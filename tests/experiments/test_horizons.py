@@ -1,0 +1,33 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from corectron.experiments import horizons
+from corectron.experiments.runs import Setting, run
+from corectron.experiments.scenarios import Scenario
+
+
+@given(st.lists(st.integers(1, 10**7), min_size=1, max_size=3))
+def test_stretches_cover_each_round_once_and_end_at_each_horizon(ends):
+    parts = horizons.stretches(ends)
+    assert [part.start for part in parts] == [0, *(part.stop for part in parts[:-1])]
+    assert all(parts)
+    assert parts[-1].stop == max(ends)
+    assert set(ends) <= {part.stop for part in parts}
+
+
+def test_runs_of_different_lengths_take_turns_and_lose_what_they_lose_alone(monkeypatch):
+    turns, play = [], horizons.play
+    monkeypatch.setattr(horizons, "TURN", 30)
+    monkeypatch.setattr(horizons, "play", lambda who, turn: turns.append(who) or play(who, turn))
+    settings = [
+        Setting(Scenario(horizon, 1.0), method, 0.01, 3, "score-perturb", 0.5)
+        for horizon, method in [(130, "corectron-k"), (200, "fourier-50")]
+    ]
+    final = horizons.follow(settings, 1).groupby("method").last()
+    assert turns[0] is turns[2] is not turns[1]
+    for setting in settings:
+        alone, followed = run(setting), final.loc[setting.method]
+        assert followed["round"] == setting.scenario.horizon
+        assert followed.mistakes == alone["mistakes"]
+        assert followed.against_best == pytest.approx(alone["regret"] + alone["suboptimality"])
