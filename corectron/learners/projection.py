@@ -15,6 +15,7 @@ from scipy.linalg.lapack import dstev
 from corectron._validate import Array, positive
 
 TOLERANCE = 1e-10  # on the distance to the exact projection, relative to the radius
+EPS = float(np.finfo(float).eps)
 MAX_PRODUCTS = 40  # after which the dense solve takes over
 
 
@@ -99,8 +100,20 @@ def lanczos(y: Array, gram_y: Array, norm: float, metric: Metric, radius: float)
             if failed or values[0] <= 0:
                 return None
             coordinates = norm * vectors[0]
-            return known.dot(vectors.dot(_shrinkage(values, coordinates, radius) * coordinates))
+            mix = vectors.dot(_shrinkage(values, coordinates, radius) * coordinates)
+            sound = duals is basis or _rounding(known, known_duals, mix) <= TOLERANCE * radius
+            return known.dot(mix) if sound else None
     return None
+
+
+def _rounding(basis: Array, duals: Array, mix: Array) -> float:
+    """Roughly the rounding error of `basis @ mix`, for a basis that is orthonormal in G.
+
+    A singular G, as a linear kernel gives, does not see what grows in its null space. The basis
+    vectors v then get very long, and ⟨v, Gv⟩ = 1 is uncertain by ‖G‖‖v‖² times the precision.
+    """
+    size_of_gram = (duals * duals).sum(axis=0).max()
+    return EPS * size_of_gram * (basis * basis).sum(axis=0).dot(abs(mix))
 
 
 def _shrinkage(values: Array, coordinates: Array, radius: float) -> Array:

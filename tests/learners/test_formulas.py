@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from support import LEARNERS, N, P, rounds
 
@@ -41,6 +41,8 @@ def test_ons_honours_every_parameter(solver):
 
 
 @given(seeds, st.floats(-2, 1))
+@example(24, -2)  # in these, Lanczos alone is off by 1e-7, as the Gram matrix is singular
+@example(142, -2)
 def test_kons_with_a_linear_kernel_is_ons(seed, log_eps):
     options = {"eps": 10**log_eps, "eta": 0.2, "gamma": 0.4, "radius": 0.7}
     kons, ons = KONS(N, LinearKernel(), **options), ONS(N, P, **options)
