@@ -55,7 +55,7 @@ class Averaged(Wrapper):
 
     def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
         shown = actions._best(clipped(self._scores(features), actions.signs))
-        mistaken = is_mistake(actions, shown, chosen)
+        mistaken = shown.tobytes() != chosen.tobytes() and is_mistake(actions, shown, chosen)
         self.learner._round(actions, chosen, features)
         self.rounds += 1
         self.mistakes += mistaken

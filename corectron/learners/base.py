@@ -15,6 +15,7 @@ from corectron._labels import Labels
 from corectron._validate import _FLOAT, Array, vector, whole
 from corectron.actions import ActionSet, as_action_set
 from corectron.learners.attributes import OwnsArrays, fix_arguments, is_ours, parameters
+from corectron.learners.inverse_root import InverseRoot
 from corectron.learners.projection import Ball
 from corectron.learners.signs import clipped, trimmed
 
@@ -35,6 +36,7 @@ class Learner(OwnsArrays, ABC):
         self.rounds = 0
         self.mistakes = 0
         self._ball: Ball | None = None  # for the methods that project
+        self._roots: list[InverseRoot] = []  # for those that keep an inverse
         self._labels = Labels()
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -142,11 +144,21 @@ class Learner(OwnsArrays, ABC):
         return features, labels
 
     def _file(self) -> tuple[_archive.Header, dict[str, Array]]:
-        """The header and the arrays of a saved file."""
-        return {"learner": self._describe()}, self._state()
+        """The header and the arrays of a saved file. Changes nothing."""
+        return {"learner": self._describe()}, self._state() | self._deferred()
 
     def _restore(self, file: _archive.Reader) -> None:
         """Read what `_file` wrote besides `_state`."""
+        if file.has("deferred_0_base"):
+            file.fill(self._deferred())
+
+    def _deferred(self) -> dict[str, Array]:
+        """Each large S in its parts. Folding them would move the last digits of the later run."""
+        return {
+            f"deferred_{i}_{name}": part
+            for i, root in enumerate(self._roots)
+            for name, part in root.parts().items()
+        }
 
     def _describe(self) -> _archive.Header:
         """All but the arrays."""
@@ -173,7 +185,7 @@ class Learner(OwnsArrays, ABC):
         scores, signs = self._scores(features), actions.signs
         used = scores if signs is None else clipped(scores, signs)
         recommended = actions._best(used)
-        if is_mistake(actions, recommended, chosen):
+        if recommended.tobytes() != chosen.tobytes() and is_mistake(actions, recommended, chosen):
             residual = recommended - chosen
             if ddot(used, residual) < 0:
                 _warn_if_inexact(used, recommended, chosen)
@@ -198,8 +210,7 @@ class Learner(OwnsArrays, ABC):
 
 
 def is_mistake(actions: ActionSet, recommended: Array, chosen: Array) -> bool:
-    if recommended.tobytes() == chosen.tobytes():  # which also shows that `chosen` is feasible
-        return False
+    """Whether two actions differ by more than rounding. Equal bytes need no such check."""
     if not actions.contains(vector(chosen, len(chosen), "chosen")):
         raise ValueError(f"chosen is not a member of actions: {chosen}")
     return not actions.same(recommended, chosen)

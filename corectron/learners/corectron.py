@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg.blas import daxpy, ddot
 
 from corectron._validate import Array, positive
-from corectron.learners.inverse_root import InverseRoot
+from corectron.learners.inverse_root import inverse_root
 from corectron.learners.linear import LinearLearner
 
 
@@ -38,12 +38,13 @@ class CoRectron(LinearLearner):
     ) -> None:
         super().__init__(n, context_dim, matrices=1, prior=prior, shared=shared)
         self.lam = float(self.d) if lam is None else positive(lam, "lam")
-        self._inverse = InverseRoot(self.d, self.lam)
+        self._inverse = inverse_root(self.d, self.lam)
+        self._roots = [self._inverse]
 
     def _step(self, w: Array, g: Array) -> Array:
         # Recursive least squares: w minimises λ‖w − w₀‖² + Σ (1 + ⟨g, w⟩)².
         h, a = self._inverse.add(g)
-        return daxpy(h, w, self.d, -(1 + ddot(g, w)) / a)
+        return daxpy(h, w, len(w), -(1 + ddot(g, w)) / a)
 
     def _state(self) -> dict[str, Array]:
         return super()._state() | {"inverse_root": self._inverse.S}

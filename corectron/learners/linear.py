@@ -56,12 +56,12 @@ class LinearLearner(Learner):
 
     def _features(self, context: ArrayLike | None) -> Array | None:
         p = self.context_dim
-        if p is None:
-            if context is not None:
-                raise ValueError("context was given, but the learner has no context_dim")
-            return None
         if context is None:
-            raise ValueError(f"context is missing: the learner has context_dim={p}")
+            if p:
+                raise ValueError(f"context is missing: the learner has context_dim={p}")
+            return None
+        if p is None:
+            raise ValueError("context was given, but the learner has no context_dim")
         if self.shared:
             return shaped(context, (self.n, p), "context")
         return vector(context, p, "context")

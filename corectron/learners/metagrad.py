@@ -50,6 +50,7 @@ class MetaGrad(LinearLearner):
         self._log_weights = np.log(prior / prior.sum())
         self._experts = np.zeros((len(i), self.d))
         self._curvatures = [Curvature(self.d, self.eps) for _ in i]
+        self._roots = [curvature.inverse for curvature in self._curvatures]
 
     def _step(self, w: Array, g: Array) -> Array:
         leads = (w - self._experts) @ g

@@ -5,7 +5,7 @@ from scipy.linalg.blas import daxpy, dsymv, dsyr
 
 from corectron._validate import Array, positive
 from corectron.learners.attributes import OwnsArrays
-from corectron.learners.inverse_root import InverseRoot
+from corectron.learners.inverse_root import inverse_root
 from corectron.learners.linear import LinearLearner
 from corectron.learners.projection import Ball, Metric
 
@@ -15,14 +15,14 @@ class Curvature(OwnsArrays, Metric):
 
     def __init__(self, d: int, eps: float) -> None:
         self.eps = eps
-        self.inverse = InverseRoot(d, eps)
+        self.inverse = inverse_root(d, eps)
         self.A = np.eye(d, order="F")  # only the upper triangle is kept
         self.A *= eps
 
     def newton_step(self, w: Array, gradient: Array, gamma: float) -> Array:
         """Add the gradient to A, and return w − A⁻¹∇ / γ. Overwrites w."""
         h, a = self.inverse.add(gradient)
-        self.A = dsyr(1.0, gradient, a=self.A, overwrite_a=True)
+        self.A = dsyr(1.0, gradient, 0, 1, 0, len(w), self.A, 1)  # in place
         return daxpy(h, w, len(w), -1 / (gamma * a))
 
     def state(self, suffix: str = "") -> dict[str, Array]:
@@ -66,6 +66,7 @@ class ONS(LinearLearner):
         self._ball: Ball = Ball(radius, solver)
         self.radius, self.solver = self._ball.radius, solver
         self._curvature = Curvature(self.d, self.eps)
+        self._roots = [self._curvature.inverse]
 
     def _step(self, w: Array, g: Array) -> Array:
         y = self._curvature.newton_step(w, self.eta * g, self.gamma)

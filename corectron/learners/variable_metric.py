@@ -5,7 +5,7 @@ from math import sqrt
 from scipy.linalg.blas import daxpy, dnrm2
 
 from corectron._validate import Array, positive
-from corectron.learners.inverse_root import InverseRoot
+from corectron.learners.inverse_root import inverse_root
 from corectron.learners.linear import LinearLearner
 
 
@@ -25,14 +25,15 @@ class VariableMetric(LinearLearner):
     def __init__(self, n: int, context_dim: int | None = None, *, tau: float | None = None) -> None:
         super().__init__(n, context_dim, matrices=1)
         self.tau = 1 / self.d if tau is None else positive(tau, "tau")
-        self._inverse = InverseRoot(self.d, 1.0)
+        self._inverse = inverse_root(self.d, 1.0)
+        self._roots = [self._inverse]
 
     def _step(self, w: Array, g: Array) -> Array:
         length = dnrm2(g)
         if not length:  # a zero context
             return w
         v = g / -length
-        stretch = sqrt(self.tau / dnrm2(v.dot(self._inverse.S)))
+        stretch = sqrt(self.tau / dnrm2(self._inverse.half(v)))
         h, a = self._inverse.add(stretch * v)
         return daxpy(h, w, self.d, 1 / (a * stretch))
 
