@@ -8,7 +8,7 @@ import numpy as np
 from corectron._validate import Array
 from corectron.oracles.axis import Axis
 
-_ENDS = [("from", "to"), ("source", "target"), ("u", "v"), ("tail", "head"), ("start", "end")]
+END_COLUMNS = [("from", "to"), ("source", "target"), ("u", "v"), ("tail", "head"), ("start", "end")]
 
 
 class Edges:
@@ -92,7 +92,7 @@ class Edges:
 def _rows(table: Any) -> Any:
     """The pairs in a DataFrame: in the columns whose names say so, or in its only two."""
     columns = {str(name).lower(): name for name in table.columns}
-    for a, b in _ENDS:
+    for a, b in END_COLUMNS:
         if a in columns and b in columns:
             return zip(table[columns[a]], table[columns[b]], strict=True)
     if len(table.columns) != 2:
