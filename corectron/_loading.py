@@ -52,7 +52,7 @@ def _build(description: _archive.Header) -> Any:
     if isinstance(built, Learner):
         built.rounds = whole(description["rounds"], "the saved rounds", least=0)
         built.mistakes = whole(description["mistakes"], "the saved mistakes", least=0)
-        built._labels.update(description.get("labels", {}))
+        built._labels.known.update(description.get("labels", {}))
         if built._ball:
             built._ball.count = whole(description["projections"], "the saved projections", least=0)
     if isinstance(built, KernelLearner) and description["context_dim"] is not None:

@@ -66,12 +66,13 @@ class Learner(OwnsArrays, ABC):
 
     def scores(self, context: ArrayLike | None = None) -> Array:
         """The predicted utility of each of the n coordinates. Only their direction matters."""
-        return self._scores(self._features(Labels(self._labels).aligned(context)))
+        return self._scores(self._features(self._labels.draft().aligned(context)))
 
     def recommend(self, actions: Any, context: ArrayLike | None = None) -> Array:
         """The best of `actions` under the current scores. Changes nothing."""
-        offer = as_action_set(actions, self.n)
-        scores = self._scores(self._labelled(actions, offer, context)[0])
+        offer, scores = as_action_set(actions, self.n), self.scores(context)
+        labels = self._labels.draft()
+        labels.check(actions, offer, labels.aligned(context))
         return offer.argmax(clipped(scores, offer.signs))
 
     def learn(self, actions: Any, chosen: ArrayLike, context: ArrayLike | None = None) -> Array:
@@ -92,14 +93,15 @@ class Learner(OwnsArrays, ABC):
             and chosen.shape == (self.n,)
             and (type(context) is ndarray or context is None)
             and (offer is actions or type(actions) is ndarray)
-            and self.rounds
+            and offer._labels() is None
+            and self.rounds  # the first round also checks the labels of a prior
         ):
             return self._round(offer, chosen, self._features(context))
-        action = vector(offer._flat(chosen), self.n, "chosen")
-        features, labels = self._labelled(actions, offer, context)
-        labels.check_chosen(chosen, offer)
+        action, labels = vector(offer._flat(chosen), self.n, "chosen"), self._labels.draft()
+        features = self._features(labels.aligned(context))
+        labels.check(actions, offer, context, chosen)
         recommended = self._round(offer, action, features)
-        self._labels.update(labels)
+        self._labels.keep(labels)
         return recommended
 
     def play(self, history: Iterable[Sequence[Any]]) -> Array:
@@ -134,15 +136,6 @@ class Learner(OwnsArrays, ABC):
         """
         _archive.write(path, *self._file())
 
-    def _labelled(self, actions: Any, offer: ActionSet, context: Any) -> tuple[Any, Labels]:
-        """The features, and what the learner's labels would be after these arguments."""
-        labels = Labels(self._labels)
-        features = self._features(labels.aligned(context))
-        labels.check_actions(actions, offer, context)
-        if not self.rounds:
-            self._labels.check_prior(offer)
-        return features, labels
-
     def _file(self) -> tuple[_archive.Header, dict[str, Array]]:
         """The header and the arrays of a saved file. Changes nothing."""
         return {"learner": self._describe()}, self._state() | self._deferred()
@@ -174,7 +167,7 @@ class Learner(OwnsArrays, ABC):
             if name not in _archive.NEW_ARGUMENTS or value != default:
                 arguments[name] = value
         counters = {name: getattr(self, name) for name in ("rounds", "mistakes", "projections")}
-        labels = {"labels": self._labels} if self._labels else {}
+        labels = {"labels": self._labels.known} if self._labels.known else {}
         return {"class": kind.__name__, "arguments": arguments} | counters | labels
 
     @abstractmethod
@@ -212,7 +205,7 @@ class Learner(OwnsArrays, ABC):
 def is_mistake(actions: ActionSet, recommended: Array, chosen: Array) -> bool:
     """Whether two actions differ by more than rounding. Equal bytes need no such check."""
     if not actions.contains(vector(chosen, len(chosen), "chosen")):
-        raise ValueError(f"chosen is not a member of actions: {chosen}")
+        raise ValueError(actions._not_a_member(chosen))
     return not actions.same(recommended, chosen)
 
 

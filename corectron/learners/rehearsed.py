@@ -20,7 +20,10 @@ class Rehearsed(Wrapper):
     To the inner learner they are just more rounds. With an optimal user CoRectron therefore keeps
     Theorem 1's bound, with (1 + repeats) T for T; a noisy user voids that promise. The method and
     the argument are ours. `rounds` and `mistakes` count the real rounds, while those of `learner`
-    count the rehearsals too.
+    count the rehearsals too. For a noisy user, wrap an `Averaged` and take fewer repeats.
+
+    Each round is kept as a copy. An action set of your own is copied by `copy.deepcopy`, so give a
+    large one that never changes a `__deepcopy__` that returns it.
 
     Args:
         learner: Any other learner. It is kept as `learner`, and goes on learning.

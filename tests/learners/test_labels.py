@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from support import ACTIONS, LEARNERS, N, P, rounds, snapshot, trained
 
-from corectron import Assignment, Averaged, CoRectron, Roads, load
+from corectron import Assignment, Averaged, CoRectron, LinearProgram, Roads, load
 
 ITEMS = ["tea", "jam", "egg", "ham"]
 NAMES = {
@@ -123,5 +123,15 @@ def test_an_assignment_as_a_matrix_or_a_table():
     learner.play((jobs, x) for x in (table.to_numpy(), table, table.iloc[::-1, [2, 0, 1]]))
     twin.play([(jobs, [1, 0, 0, 0, 1, 0])] * 3)
     assert np.array_equal(learner.weights, twin.weights)
-    with pytest.raises(ValueError, match="labels of chosen"):
+    with pytest.raises(ValueError, match="another order"):
         learner.learn(Assignment(2, 3), table[::-1])
+
+
+def test_programs_whose_columns_come_in_another_order(tmp_path):
+    weights, learner = pd.DataFrame([[3, 1, 2, 4]], columns=ITEMS), CoRectron(N)
+    for _ in range(2):
+        learner.learn(LinearProgram(N, weights, [4], bounds=(0, 1)), np.zeros(N))
+    learner.save(tmp_path / "model")
+    for each in (learner, load(tmp_path / "model")):
+        with pytest.raises(ValueError, match="labels of actions"):
+            each.learn(LinearProgram(N, weights[ITEMS[::-1]], [4], bounds=(0, 1)), np.zeros(N))

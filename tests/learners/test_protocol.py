@@ -80,6 +80,11 @@ def test_arrays_are_neither_changed_nor_kept_nor_shared(learner):
     assert np.array_equal(learner.scores([1, 2, 3]), twin.scores(np.arange(6)[1:4]))
 
 
+def test_a_choice_rounded_to_float32_gets_a_hint():
+    with pytest.raises(ValueError, match="float32"):
+        CoRectron(2).learn([[0.1, 0.2], [0.3, 0.1]], np.float32([0.1, 0.2]))
+
+
 def test_a_model_without_context_refuses_one_and_shares_nothing():
     learner = CoRectron(N)
     with pytest.raises(ValueError, match="context"):
