@@ -1,31 +1,20 @@
 """Making labels, flags and numbers of a column's cells."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from corectron._validate import Array
+from corectron.choices import units
 from corectron.choices.layout import fold
 from corectron.choices.table import TEXT
 
-MISSING = (
-    "",
-    "NA",
-    "N/A",
-    "n/a",
-    "NaN",
-    "nan",
-    "NULL",
-    "null",
-    "#N/A",
-    "#NV",
-    "<NA>",
-    "-",
-    ".",
-    "?",
-)
+ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#BEZUG!", "#WERT!")
+MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "#NV", "<NA>", *"-.?")
+MISSING += ERRORS
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _FLAGS = _TRUTH | {"1": 1.0, "0": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
 # A spreadsheet writes its booleans in its own language.
@@ -33,10 +22,11 @@ _FLAGS |= dict.fromkeys(("wahr", "vrai", "verdadero", "vero", "waar"), 1.0)
 _FLAGS |= dict.fromkeys(("falsch", "faux", "falso", "onwaar"), 0.0)
 _WHOLE = re.compile(r"([+-]?\d+)[.,]0{1,2}")  # an id that has been through a float
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand, or three decimals?
-_UNIT = re.compile(r" ?[$€£¥%] ?")
-_NUMBER = {
+_LEGACY_UNIT = re.compile(r" ?[$€£¥%] ?")
+_NUMBER = {  # in groups of three, or as in India: 1,20,000
     mark: re.compile(
-        rf"[+-]?(([1-9]\d{{0,2}}([{group} '’]\d{{3}})+|\d+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?"
+        rf"[+-]?(([1-9]\d{{0,2}}([{group} '’]\d{{3}})+|\d+"
+        rf"|[1-9]\d?([{group}]\d\d)+[{group}]\d{{3}})([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?"
     )
     for mark, group in (".,", ",.")
 }
@@ -49,10 +39,28 @@ class Labels(NamedTuple):
     spellings: list[str]
 
 
+class Readings(dict[str, Array]):
+    """A column as numbers, NaN where a cell is none, under each decimal mark that fits best.
+
+    Two entries mean that the column alone cannot decide. The key "" means that it does not matter.
+    """
+
+    def __init__(self, by_mark: dict[str, Array], unit: str = "") -> None:
+        super().__init__(by_mark)
+        self.unit = unit
+
+
 def key(label: str) -> str:
     """The same for two spellings of one label."""
+    if label.isascii() and label.isalnum():  # the usual case, quickly
+        return label.lower()
     whole = _WHOLE.fullmatch(label)
     return whole[1] if whole else fold(label)
+
+
+def plain(label: str) -> str:
+    """The key of a flag or a code, where no point can mark a thousand: 1.000 is 1."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", key(label))
 
 
 def as_text(column: np.ndarray) -> np.ndarray:
@@ -62,7 +70,7 @@ def as_text(column: np.ndarray) -> np.ndarray:
 def is_missing(column: np.ndarray) -> np.ndarray:
     if column.dtype != TEXT:
         return np.isnan(column)
-    missing = np.strings.str_len(column) <= 4
+    missing = (np.strings.str_len(column) <= 4) | np.strings.startswith(column, "#")
     missing[missing] = np.isin(column[missing], np.array(MISSING, TEXT))
     return missing
 
@@ -83,35 +91,45 @@ def labels(column: np.ndarray, literal: bool = False, exact: bool = False) -> La
     return Labels(np.array(recode, int)[codes], spellings)
 
 
+def among(column: np.ndarray, values: Iterable[str]) -> np.ndarray:
+    """Whether each cell is one of `values`, however it is spelt."""
+    codes, spellings = labels(column, literal=True)
+    wanted = set(map(plain, values))
+    return np.array([*(plain(label) in wanted for label in spellings), False])[codes]
+
+
 def flags(column: np.ndarray) -> Array:
     """1, 0, or NaN for a cell that is neither."""
     codes, spellings = labels(column)
-    return np.array([*(_FLAGS.get(key(label), np.nan) for label in spellings), np.nan])[codes]
+    return np.array([*(_FLAGS.get(plain(label), np.nan) for label in spellings), np.nan])[codes]
 
 
-def readings(column: np.ndarray, marks: str) -> dict[str, Array]:
-    """The column as numbers, NaN where a cell is none, under each decimal mark that fits best.
-
-    Two entries mean that the column alone cannot decide. The key "" means that it does not matter.
-    """
+def readings(column: np.ndarray, marks: str, legacy: bool = False) -> Readings:
+    """A unit that the cells share is set aside, and 10% is 0.1."""
     if column.dtype != TEXT:
-        return {"": column}
-    cells = np.where(is_missing(column), "nan", column)
-    if (plain := _plain(cells, marks)) is not None:
-        return plain
+        return Readings({"": column})
+    missing = is_missing(column)
+    cells = np.where(missing, "nan", column) if missing.any() else column
+    if (bare := _bare(cells, marks)) is not None:
+        return Readings(bare)
     codes, found = pd.factorize(cells.astype(object))
-    spelt = [fold(cell).replace("−", "-") for cell in found]
-    if len({unit[0].strip() for cell in spelt if (unit := _UNIT.search(cell))}) == 1:
-        spelt = [_UNIT.sub("", cell, count=1) for cell in spelt]
+    spelt, unit = [fold(cell).replace("−", "-") for cell in found], ""
+    if not legacy:
+        counted = np.bincount(codes, ~missing)
+        if (minutes := units.durations(spelt, counted)) is not None:
+            return Readings({"": minutes[codes]}, "min")
+        spelt, unit = units.stripped(spelt, counted)
+    elif len({sign[0].strip() for cell in spelt if (sign := _LEGACY_UNIT.search(cell))}) == 1:
+        spelt = [_LEGACY_UNIT.sub("", cell, count=1) for cell in spelt]
+    spelt = [f"{cell}e-2" for cell in spelt] if "%" in unit else spelt
     tried = {mark: np.array([_number(cell, mark) for cell in spelt])[codes] for mark in marks}
     counts = {mark: np.isfinite(values).sum() for mark, values in tried.items()}
-    first, last = tried[marks[0]], tried[marks[-1]]
-    if np.array_equal(first, last, equal_nan=True):
-        return {"": first}
-    return {mark: tried[mark] for mark in marks if counts[mark] == max(counts.values())}
+    if np.array_equal(tried[marks[0]], tried[marks[-1]], equal_nan=True):
+        return Readings({"": tried[marks[0]]}, unit)
+    return Readings({m: tried[m] for m in marks if counts[m] == max(counts.values())}, unit)
 
 
-def _plain(cells: np.ndarray, marks: str) -> dict[str, Array] | None:
+def _bare(cells: np.ndarray, marks: str) -> dict[str, Array] | None:
     """The usual case, quickly: bare numbers, with one kind of mark that is no thousand."""
     signs, decided, values = set(), len(marks) == 1, np.empty(len(cells))
     for start in range(0, len(cells), 50_000):
@@ -123,7 +141,8 @@ def _plain(cells: np.ndarray, marks: str) -> dict[str, Array] | None:
             return None
         decided = decided or any(mark in x and not _GROUPED.fullmatch(x) for x in texts if mark)
         try:
-            values[start : start + 50_000] = np.array(joined.replace(",", ".").split("\0"), float)
+            texts = joined.replace(",", ".").split("\0") if mark == "," else texts
+            values[start : start + 50_000] = np.array(texts, float)
         except ValueError:
             return None
     return {mark: values} if decided or not mark else None

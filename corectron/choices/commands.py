@@ -26,17 +26,14 @@ def replay_command(
             report = replay(file, model=_load(model) if model else None, **options)
         if draft:
             report.model.save(draft)
-    for warning in report.warnings:
-        print(f"corectron: warning: {warning}", file=sys.stderr)
-    for note in report.notes if as_json else ():
-        print(f"corectron: {printable(note)}", file=sys.stderr)
+    _tell(report.warnings, report.notes if as_json else [])
     _show(json.dumps(report.to_dict(), indent=2) if as_json else str(report))
 
 
 def recommend_command(file: Path, model: Path, as_json: bool, **options: Any) -> None:
-    advice = _load(model).recommend(file, **options)
-    for note in advice.attrs["notes"]:
-        print(f"corectron: {printable(note)}", file=sys.stderr)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        advice = _load(model).recommend(file, **options)
+    _tell(advice.attrs["warnings"], advice.attrs["notes"])
     pairs = [(str(set_), item) for set_, item in advice.itertuples(index=False)]
     if as_json:
         _show(json.dumps([{"set": set_, "item": item} for set_, item in pairs]))
@@ -50,6 +47,11 @@ def _load(path: Path) -> ChoiceModel:
     if not isinstance(model, ChoiceModel):
         raise ValueError(f"{path} holds a bare {type(model).__name__}, not a model from replay")
     return model
+
+
+def _tell(alarms: list[str], notes: list[str]) -> None:
+    for line in [f"warning: {alarm}" for alarm in alarms] + notes:
+        print(f"corectron: {printable(line)}", file=sys.stderr)
 
 
 def _show(text: str) -> None:

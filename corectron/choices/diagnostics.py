@@ -1,5 +1,7 @@
 """What a hit rate must be read against: two trivial predictors, and features that cheat."""
 
+from itertools import compress
+
 import numpy as np
 
 from corectron._validate import Array
@@ -13,6 +15,8 @@ def baselines(model: ChoiceModel, sets: Sets) -> dict[str, np.ndarray]:
     """Whether each baseline predicts each choice. Brings the model's tallies up to date."""
     keys = [key(item) for item in sets.items.spellings]
     counts = [model.popularity.get(k, 0) for k in keys]
+    if model.layout.several:
+        return _basket_baselines(model, sets, keys)
     items, answers = sets.items.codes.tolist(), sets.items.codes[sets.chosen]
     popular = []
     for start, size, answer in zip(
@@ -20,7 +24,7 @@ def baselines(model: ChoiceModel, sets: Sets) -> dict[str, np.ndarray]:
     ):
         popular.append(max(items[start : start + size][::-1], key=counts.__getitem__))
         counts[answer] += 1
-    before = keys.index(model.previous) if model.previous in keys else -1
+    before = keys.index(str(model.previous)) if model.previous in keys else -1
     model.popularity |= dict(zip(keys, counts, strict=True))
     model.previous = keys[answers[-1]]
     return {
@@ -29,9 +33,25 @@ def baselines(model: ChoiceModel, sets: Sets) -> dict[str, np.ndarray]:
     }
 
 
+def _basket_baselines(model: ChoiceModel, sets: Sets, keys: list[str]) -> dict[str, np.ndarray]:
+    """The share of the m chosen items that each names. A larger last basket is cut to m by lot."""
+    counts = model.popularity = dict.fromkeys(keys, 0) | model.popularity
+    last = {model.previous} if isinstance(model.previous, str) else set(model.previous or ())
+    items, chosen, shares = [keys[code] for code in sets.items.codes], sets.chosen.tolist(), []
+    for rows in map(slice, sets.starts, sets.starts + sets.sizes):
+        taken = set(compress(items[rows], chosen[rows]))
+        popular = sorted(items[rows], key=counts.__getitem__)[-len(taken) :]
+        again = max(len(taken), len(last.intersection(items[rows])))
+        shares.append((len(taken.intersection(popular)) / len(taken), len(taken & last) / again))
+        counts |= {item: counts[item] + 1 for item in taken}
+        last = taken
+    model.previous = sorted(last)
+    return dict(zip(("most_popular", "repeat_previous"), np.array(shares).T, strict=True))
+
+
 def give_aways(sets: Sets) -> list[str]:
     """A warning for each feature that alone singles out the chosen row of nearly every set."""
-    real = sets.sizes > 1
+    real = sets.sizes > sets.taken
     if real.sum() < 10:  # too few to tell from luck
         return []
     warnings = []
@@ -55,7 +75,7 @@ def give_aways(sets: Sets) -> list[str]:
 
 def _singles_out(sets: Sets, scores: Array) -> np.ndarray:
     rivals = np.maximum.reduceat(np.where(sets.chosen, -np.inf, scores), sets.starts)
-    return scores[sets.chosen] > rivals
+    return np.minimum.reduceat(np.where(sets.chosen, scores, np.inf), sets.starts) > rivals
 
 
 def idle(sets: Sets) -> list[str]:
@@ -66,6 +86,6 @@ def idle(sets: Sets) -> list[str]:
 
 def met_once(sets: Sets) -> list[str]:
     """The items with a single row, where most items have many."""
-    counts = np.bincount(sets.items.codes)
+    counts = np.bincount(sets.named.codes + 1, minlength=2)[1:]
     once = np.flatnonzero((counts == 1) & (np.median(counts) >= 10))
     return [sets.items.spellings[code] for code in once]

@@ -1,105 +1,210 @@
 """Deciding whether a feature is numbers or text, and reading it as such."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from corectron._validate import Array
-from corectron.choices import cells
-from corectron.choices.cells import Labels
-from corectron.choices.layout import Layout, fold
+from corectron.choices import cells, doubts
+from corectron.choices.cells import Labels, Readings
+from corectron.choices.doubts import Measure
+from corectron.choices.layout import fold
 from corectron.choices.long import Long
-from corectron.choices.table import listing
+from corectron.choices.table import Refused, flag, listing
 
 LARGEST = 1e100  # leaves room to square and to add up
 
 
-class TooManyLevels(ValueError):
-    pass
+@dataclass(frozen=True)
+class Known:
+    """What a saved model knows of its table."""
+
+    kinds: Mapping[str, str] = field(default_factory=dict)  # "number" or "text"
+    weighted: Collection[str] = ()  # the features whose weights are not all zero
+    measures: Mapping[str, Measure] = field(default_factory=dict)
+    items: Collection[str] = ()
+
+
+@dataclass
+class _Column:
+    name: str
+    cells: np.ndarray  # blank where not needed
+    needed: np.ndarray
+    idle: bool = False
+    found: Readings | None = None  # None if it is known to be text
 
 
 def read_features(
-    long: Long, layout: Layout, decimal: str | None, kinds: Mapping[str, str], max_levels: int
-) -> dict[str, Array | Labels]:
-    """`kinds` says "number" or "text" for the features that a saved model already knows."""
+    long: Long, decimal: str | None, known: Known, max_levels: int
+) -> tuple[dict[str, Array | Labels], dict[str, Measure]]:
+    """The features and the context, and how each number is measured."""
+    layout, table = long.layout, long.table
     if decimal not in (None, ".", ","):
         raise ValueError(f"--decimal must be a point or a comma, got {decimal!r}")
     used = {fold(name) for name in (*layout.landmarks, *long.features)}
     if unused := [name for name in layout.text if fold(name) not in used]:
         raise ValueError(f"--text names {listing(unused)}, which is not a column in use")
-    text, numeric, needs = {}, {}, {}
-    for name, column in long.features.items():
-        needed = needs[name] = long.available & ~long.absent.get(name, np.zeros(len(column), bool))
-        column = np.where(needed, column, "" if column.dtype == cells.TEXT else np.nan)
-        if not layout.is_text(name) and kinds.get(name) != "text":
-            found = cells.readings(column, decimal or ".,")
-            if kinds.get(name) or _holds_numbers(long, name, column, next(iter(found.values()))):
-                numeric[name] = found
-                continue
-        text[name] = _levels(long, name, column, needed, layout.is_text(name), max_levels)
+    columns = [_prepared(long, name, known) for name in long.features]
+    for own in columns:
+        sources = {table.find(name) for name in long.headings.get(own.name, [own.name])}
+        kind = known.kinds.get(own.name, "text" if sources & table.categorical else None)
+        if not layout.is_text(own.name) and kind != "text":
+            own.found = _readings(own.cells, decimal, layout.legacy)
+    numeric = [x.found for x in columns if x.found and len(x.found) == 1 and _mostly_numbers(x)]
+    evidence = {mark for found in numeric for mark in found} - {""}
 
-    if guessed := [name for name in text if not layout.is_text(name)]:
-        long.table.notes.append(
-            f"Read as labels, with a weight for each value: {listing(guessed)}."
+    def read(long: Long, own: _Column) -> Array | Labels:
+        if own.found is None or not (own.name in known.kinds or _holds_numbers(long, own)):
+            return _levels(long, own, max_levels)
+        mark = doubts.decimal_mark(long, own.name, own.found, evidence)
+        values = _numbers(long, own, own.found[mark])
+        if not layout.legacy:
+            measures[own.name] = Measure.of(values, own.found.unit)
+            if not own.idle:
+                doubts.compare(long, own.name, measures[own.name], known.measures.get(own.name))
+        if not own.idle:
+            doubts.missing_code(long, own.name, values, own.needed, own.found.unit)
+        return values
+
+    features: dict[str, Array | Labels] = {}
+    measures: dict[str, Measure] = {}
+    for own in columns:
+        if not own.idle or layout.is_text(own.name):
+            features[own.name] = read(long, own)
+            continue
+        trial = replace(long, faults=[], table=replace(table, notes=[], warnings=[]))
+        with suppress(ValueError):  # what cannot matter need not be readable
+            features[own.name] = read(trial, own)
+        if trial.faults or own.name not in features:
+            features[own.name] = np.zeros(len(own.cells))
+            if known.kinds.get(own.name) != "number":
+                del features[own.name]
+                table.notes.append(f"{own.name!r} never differs within a set, so was left out.")
+    guessed = [n for n, x in features.items() if isinstance(x, Labels) and not layout.is_text(n)]
+    if guessed:
+        table.notes.append(f"Read as labels, with a weight for each value: {listing(guessed)}.")
+    return features, measures
+
+
+def _prepared(long: Long, name: str, known: Known) -> _Column:
+    """A value that is the same throughout each set is spread over the set's gaps."""
+    layout, raw, sets = long.layout, long.features[name], long.sets.codes
+    offered = np.broadcast_to(long.available, raw.shape) & ~long.absent.get(name, np.False_)
+    needed = offered & ~long.outside
+    blank, text = ("", True) if raw.dtype == cells.TEXT else (np.nan, False)
+    gaps = raw == "" if text and layout.is_text(name) else cells.is_missing(raw)
+    if layout.missing:
+        spelt = [*map(str.lower, layout.missing), *(f"{code}.0" for code in layout.missing)]
+        gaps |= np.isin(np.strings.lower(cells.as_text(raw)), np.array(spelt, cells.TEXT))
+    own = _Column(name, raw, needed)
+    if gaps.any() or not needed.all():
+        own.cells = np.where(needed & ~gaps, raw, blank)
+    context = name in layout.context
+    if not context and (layout.legacy or name in known.weighted or name in long.absent):
+        return own
+    rows = np.flatnonzero(offered & ~gaps & (needed | (not context)))
+    top = rows[:200]
+    if not context and ((sets[top][1:] == sets[top][:-1]) & (raw[top][1:] != raw[top][:-1])).any():
+        return own  # the usual case, quickly
+    first = np.full(sets.max() + 2, -1)
+    first[sets[rows[::-1]]] = rows[::-1]
+    source, differs = first[sets], np.zeros(len(raw), bool)
+    differs[rows] = raw[rows] != raw[source[rows]]
+    filled = np.where(offered & (source >= 0), raw[source], blank)
+    if context:
+        codes = cells.labels(raw, literal=True).codes
+        long.fault(
+            differs & (codes != codes[source]),
+            lambda i: (
+                f"{long.cell(i, name, raw)}, but {long.cell(source[i], name, raw)}: a column of "
+                "--context must be the same throughout a set"
+            ),
         )
-    evidence = {mark for found in numeric.values() if len(found) == 1 for mark in found} - {""}
-    numbers = {}
-    for name, found in numeric.items():
-        values = found[_mark(long, name, found, evidence)]
-        bad = needs[name] & ~(abs(values) <= LARGEST)
-        wanted = f"a number (if the column holds labels, pass --text {name})"
-        long.bad_cells(bad & np.isnan(values), name, long.features[name], wanted)
-        long.bad_cells(bad & ~np.isnan(values), name, long.features[name], f"within ±{LARGEST:g}")
-        numbers[name] = np.where(needs[name] & ~bad, values, 0.0)
-    return {name: numbers[name] if name in numbers else text[name] for name in long.features}
+        return _Column(name, filled, offered)
+    if differs.any() or not _gaps_are_chance(long, name, rows, needed & gaps, known):
+        return own
+    return _Column(name, filled, offered & (source >= 0), idle=True)
 
 
-def _holds_numbers(long: Long, name: str, column: np.ndarray, values: Array) -> bool:
+def _gaps_are_chance(
+    long: Long, name: str, rows: np.ndarray, gaps: np.ndarray, known: Known
+) -> bool:
+    """Whether `rows` show a column to be the set's own, and not like "1 or blank" or a lost one."""
+    sets, raw = long.sets.codes + 1, long.features[name]
+    if not len(rows):
+        named = long.layout.features is not None and name not in known.kinds
+        return not named and not cells.among(raw, cells.ERRORS).any()
+    present, lacking = np.bincount(sets[rows], minlength=sets.max() + 1), np.bincount(sets, gaps)
+    inside = np.bincount(sets[rows], ~long.outside[rows], minlength=len(present))
+    whole, partial = ((inside > 1) & (lacking == 0)).sum(), ((present > 0) & (lacking > 0)).sum()
+    varied = (raw[rows] != raw[rows[0]]).any()
+    return bool(whole and (not partial or (partial <= whole and varied)))
+
+
+def _readings(column: np.ndarray, decimal: str | None, legacy: bool) -> Readings:
+    """A given mark holds, but for a column that only the other one can read, such as 4.5."""
+    found = cells.readings(column, decimal or ".,", legacy)
+    (given, *_) = found.values()
+    if decimal and not legacy and (np.isnan(given) & ~cells.is_missing(column)).any():
+        (other,) = cells.readings(column, ".,".replace(decimal, "")).values()
+        if (np.isnan(given) | (given == other)).all():
+            return Readings({"": other}, found.unit)
+    return found
+
+
+def _mostly_numbers(own: _Column) -> bool:
+    parsed = ~np.isnan(next(iter((own.found or {}).values())))
+    return parsed.all() or parsed.sum() >= (~parsed & ~cells.is_missing(own.cells)).sum()
+
+
+def _holds_numbers(long: Long, own: _Column) -> bool:
     """A few words among numbers are faults of their rows. A few numbers among words are a doubt."""
-    parsed = ~np.isnan(values)
-    words = ~parsed & ~cells.is_missing(column)
-    if parsed.sum() >= words.sum():
+    if _mostly_numbers(own):
         return True
+    column, parsed = own.cells, ~np.isnan(next(iter((own.found or {}).values())))
     digits = parsed & ~np.strings.isalpha(column)  # "no" may be one label among others
     if digits.any():
-        number, word = int(digits.argmax()), int(words.argmax())
+        number, word = int(digits.argmax()), int((~parsed & ~cells.is_missing(column)).argmax())
         raise ValueError(
-            f"{name!r} mixes numbers and text: {long.row(number)} has {column[number]!r:.40} and "
-            f"{long.row(word)} has {column[word]!r:.40}. If they are all labels, pass --text {name}"
+            f"{own.name!r} mixes numbers and text: {long.row(number)} has {column[number]!r:.40} "
+            f"and {long.row(word)} has {column[word]!r:.40}. If they are all labels, pass "
+            + flag("text", own.name)
         )
+    doubts.not_labels(long, own.name, column)
     return False
 
 
-def _levels(
-    long: Long, name: str, column: np.ndarray, needed: np.ndarray, literal: bool, most: int
-) -> Labels:
-    levels = cells.labels(column, literal)
+def _numbers(long: Long, own: _Column, values: Array) -> Array:
+    name, raw = own.name, long.features[own.name]
+    codes = cells.readings(np.array([*long.layout.missing, ""], cells.TEXT), ".").popitem()[1]
+    percent = own.found is not None and "%" in own.found.unit
+    gaps = np.isin((values * 100).round(9) if percent else values, codes)
+    gaps = own.needed & (gaps | _blank(own.cells, values))
+    bad = own.needed & ~gaps & ~(abs(values) <= LARGEST)
+    wanted = f"a number (if the column holds labels, pass {flag('text', name)})"
+    long.fault(gaps, lambda i: long.cell(i, name, raw, missing=True))
+    long.bad_cells(bad & np.isnan(values), name, raw, wanted)
+    long.bad_cells(bad & ~np.isnan(values), name, raw, f"within ±{LARGEST:g}")
+    own.needed = own.needed & ~gaps & ~bad
+    return np.where(own.needed, values, 0.0)
+
+
+def _blank(column: np.ndarray, values: Array) -> np.ndarray:
+    blank = np.isnan(values)
+    blank[blank] = cells.is_missing(column[blank])
+    return blank
+
+
+def _levels(long: Long, own: _Column, most: int) -> Labels:
+    name, levels = own.name, cells.labels(own.cells, long.layout.is_text(own.name))
     if len(levels.spellings) > most:
-        raise TooManyLevels(
+        raise Refused(
             f"{name!r} is text with at least {len(levels.spellings):,} values, such as "
             f"{levels.spellings[0]!r:.40}, and each would be a dimension. If it is an id, leave it "
             f"out of --features; if not, raise --max-levels from {most}"
         )
-    long.bad_cells(needed & (levels.codes < 0), name, column, "a label")
+    gaps = own.needed & (levels.codes < 0)
+    long.fault(gaps, lambda i: long.cell(i, name, long.features[name], missing=True))
     return levels
-
-
-def _mark(long: Long, name: str, found: dict[str, Array], evidence: set[str]) -> str:
-    """The decimal mark: by the column, else by the other columns, else by the delimiter."""
-    if len(found) == 1:
-        return next(iter(found))
-    if len(evidence) == 1:
-        return next(iter(evidence))
-    point, comma = found["."], found[","]
-    i = int(np.argmax((point != comma) & ~(np.isnan(point) & np.isnan(comma))))
-    cell = str(long.features[name][i])
-    if "," not in cell and long.table.delimiter == ",":
-        return "."
-    # If every cell is like 3.125, a wrong guess would change the unit and nothing else.
-    if long.table.delimiter != ";" and np.allclose(comma, 1000 * point, equal_nan=True):
-        long.table.notes.append(f"The points in {name!r} were read as decimal; see --decimal.")
-        return "."
-    raise ValueError(
-        f"{long.row(i)} has {cell!r} in {name!r}, and nothing in the table shows whether its "
-        "decimal mark is a point or a comma. Say so with --decimal . or --decimal ,"
-    )

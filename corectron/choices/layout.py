@@ -1,8 +1,9 @@
 """What a user says about a table: which columns mean what, and how to read it."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 AVAILABILITY = ("av", "avail", "available", "availability")  # recognised without being named
 
@@ -12,9 +13,10 @@ def fold(text: object) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
 
 
-def names(value: str | Sequence[str]) -> list[str]:
-    """A list of names, from a list or from text with commas, each name once."""
-    listed = value.split(",") if isinstance(value, str) else value
+def names(value: Any) -> list[str]:
+    """A list of names, from a list, a number or text with commas, each name once."""
+    single = isinstance(value, str) or not isinstance(value, Iterable)
+    listed = str(value).split(",") if single else value
     return list(dict.fromkeys(str(name).strip() for name in listed if str(name).strip()))
 
 
@@ -30,6 +32,13 @@ class Layout:
     available: str | None = None
     text: list[str] = field(default_factory=list)
     codes: dict[str, str] = field(default_factory=dict)
+    chosen_value: str | None = None
+    outside: str | None = None
+    several: bool = False
+    context: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    decimal: str | None = None  # as given when the model was made; a later file may overrule it
+    legacy: bool = False  # keep to the reading rules of a model saved in format 1
 
     def __post_init__(self) -> None:
         if not self.chosen:
@@ -38,15 +47,29 @@ class Layout:
             raise ValueError("--wide needs --features: the stems, such as price for price.beach")
         if self.wide and self.item:
             raise ValueError("--wide takes no --item: the items are in the columns' names")
-        if not self.wide and not (self.set and self.item):
-            raise ValueError("--set and --item are needed, or --wide for one row per choice")
+        if not self.wide and not self.set:
+            raise ValueError(
+                "--set and --item are needed (--set alone if the items have no names), or --wide "
+                "for one row per choice"
+            )
+        if self.context and not self.labelled:
+            raise ValueError("--context needs --item, as it learns a weight for each item")
         if self.codes and not self.wide:
             raise ValueError("--codes is for --wide tables only")
 
     @property
+    def labelled(self) -> bool:
+        return self.wide or bool(self.item)
+
+    @property
+    def outside_item(self) -> str | None:
+        return None if self.outside is None else self.codes.get(self.outside, self.outside)
+
+    @property
     def landmarks(self) -> list[str]:
         """Names by which to find the header."""
-        return [name for name in (self.chosen, self.set, self.item, *(self.features or ())) if name]
+        roles = (self.chosen, self.set, self.item, *names(self.set or ""))
+        return [name for name in (*roles, *(self.features or ()), *self.context) if name]
 
     def may_use(self, column: object) -> bool:
         """False for a column that cannot be a part of this layout, so need not be kept."""
@@ -59,7 +82,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class Reading:
-    """The arguments of `replay` that concern one file. A saved model does not keep them."""
+    """The arguments of `replay` that concern one file."""
 
     skip_bad: bool = False
     max_levels: int | None = None
@@ -77,3 +100,14 @@ def parse_codes(codes: str | Mapping[object, object]) -> dict[str, str]:
     if len(found) < len(pairs):
         raise ValueError(f"--codes must be like 1=TRAIN,2=CAR, with each code once; got {codes!r}")
     return found
+
+
+def settings(**given: Any) -> dict[str, Any]:
+    """The fields of a `Layout`, from arguments as people give them. None is not given."""
+    read: dict[str, Any] = dict.fromkeys(("features", "text", "context", "missing"), names)
+    read |= {"wide": bool, "several": bool, "codes": parse_codes}
+
+    def joined(value: Any) -> str:
+        return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+    return {name: read.get(name, joined)(x) for name, x in given.items() if x is not None}

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from corectron._validate import Array
 from corectron.choices import cells
-from corectron.choices.cells import Labels
-from corectron.choices.layout import AVAILABILITY, Layout, fold
-from corectron.choices.table import Table
+from corectron.choices.cells import Labels, plain
+from corectron.choices.layout import AVAILABILITY, Layout, fold, names
+from corectron.choices.table import Table, listing
+
+NOT_AVAILABILITY = "If it does not say what is on offer, pass --available none"
 
 
 @dataclass
@@ -18,16 +21,24 @@ class Long:
     """Arrays have one entry per row. Faults are gathered, so that whole sets can be skipped."""
 
     table: Table
+    layout: Layout
     origin: np.ndarray  # each row's position in the table
     sets: Labels
     items: Labels
-    named_sets: bool = True
     chosen: Array | None = None
     available: Any = True
-    features: dict[str, np.ndarray] = field(default_factory=dict)
+    offered_by: list[str] = field(default_factory=list)  # the columns that `available` is from
+    features: dict[str, np.ndarray] = field(default_factory=dict)  # and the context
     absent: dict[str, np.ndarray] = field(default_factory=dict)  # no such column for this item
     headings: dict[str, list[str]] = field(default_factory=dict)  # a stem's column for each item
     faults: list[tuple[np.ndarray, Callable[[int], str]]] = field(default_factory=list)
+
+    @property
+    def outside(self) -> np.ndarray:
+        """Whether each row is "none of these"."""
+        name = self.layout.outside_item
+        found = [name is not None and plain(item) == plain(name) for item in self.items.spellings]
+        return np.array([*found, False])[self.items.codes]
 
     def fault(self, rows: np.ndarray, describe: Callable[[int], str]) -> None:
         if rows.any():
@@ -36,45 +47,110 @@ class Long:
     def row(self, i: int) -> str:
         return f"row {self.table.rows[self.origin[i]]}"
 
+    def cell(self, i: int, name: str, column: np.ndarray, missing: bool = False) -> str:
+        """Such as "row 3 has 'x' in 'price'"."""
+        heading = self.headings[name][self.items.codes[i]] if name in self.headings else name
+        cell = str(cells.as_text(column[i : i + 1])[0])
+        if missing or cell in cells.MISSING:
+            return f"{self.row(i)} has a missing value in {heading!r}" + f" ({cell})" * bool(cell)
+        return f"{self.row(i)} has {cell!r:.60} in {heading!r}"
+
     def bad_cells(self, rows: np.ndarray, name: str, column: np.ndarray, wanted: str) -> None:
         def describe(i: int) -> str:
-            heading = self.headings[name][self.items.codes[i]] if name in self.headings else name
-            cell = str(cells.as_text(column[i : i + 1])[0])
-            if cell in cells.MISSING:
-                return f"{self.row(i)} has a missing value in {heading!r}" + (
-                    f" ({cell})" * bool(cell)
-                )
-            return f"{self.row(i)} has {cell!r:.60} in {heading!r}, which is not {wanted}"
+            missing = cells.is_missing(column[i : i + 1])[0]
+            return self.cell(i, name, column) + ("" if missing else f", which is not {wanted}")
 
         self.fault(rows, describe)
 
-    def flags(self, name: str, column: np.ndarray, needed: Any = True) -> Array:
-        values = cells.flags(column)
+    def mark_chosen(self, name: str, column: np.ndarray, present: Any = True) -> None:
+        """`present` is False for the rows of an item that has no such column."""
+        needed = self.available & present & ~self.outside
+        if (value := self.layout.chosen_value) is None:
+            values = self._flags(column)
+        else:
+            values = 1.0 * cells.among(column, [value, *names(value)])
+            if not values.any() and self.layout.outside is None:
+                held = listing(cells.labels(column).spellings, 10)
+                raise ValueError(f"--chosen-value is {value!r}, but {name!r} holds only {held}")
+            if self.layout.outside is not None:  # where no answer must not pass for "none"
+                blank = cells.is_missing(column)
+                values[blank & (~blank & (values == 0)).any()] = np.nan
         self.bad_cells(np.isnan(values) & needed, name, column, "1/0, TRUE/FALSE or yes/no")
+        self.chosen = values
+
+    def mark_available(self, name: str, column: np.ndarray, present: Any = True) -> None:
+        values, guessed = self._flags(column), not self.layout.available
+        blank = cells.is_missing(column)
+        present = present & ~(blank & self.outside)
+        strange, wanted = np.isnan(values) & present, "1/0, TRUE/FALSE or yes/no"
+        if guessed:
+            wanted += f". {NOT_AVAILABILITY}"
+            self.table.notes.append(
+                f"What is on offer was taken from {listing(self.offered_by)}; --available none "
+                "turns that off."
+            )
+        if (blank & present & (values == 0)).any():
+            self.table.notes.append(f"A blank in {name!r} was taken to mean not on offer.")
+        self.bad_cells(strange, name, column, wanted)
+        if guessed and not self.layout.legacy and (strange & ~blank).sum() > present.sum() / 10:
+            raise ValueError(self.faults[-1][1](int((strange & ~blank).argmax())))
+        self.available = (values == 1) | ~present
+
+    def _flags(self, column: np.ndarray) -> Array:
+        """Where the only other value is 1, a blank is 0."""
+        values = cells.flags(column)
+        if np.isnan(values).any() and not self.layout.legacy:
+            blank = cells.is_missing(column) & ~cells.among(column, cells.ERRORS)
+            if set(np.unique(values[~blank])) == {1}:
+                values[blank] = 0
         return values
+
+    def add_outside(self, name: str) -> None:
+        """Give each set that lacks one a row for "none of these", chosen where no other is."""
+        (ids, first), size = np.unique(self.sets.codes, return_index=True), len(self.origin)
+        first = first[(ids >= 0) & ~np.isin(ids, self.sets.codes[self.outside])]
+        spellings = self.items.spellings + [name] * (not self.outside.any())
+        code = list(map(plain, spellings)).index(plain(name))
+
+        def copied(values: np.ndarray) -> np.ndarray:
+            return np.concatenate([values, values[first]])
+
+        def padded(values: Any, filler: Any) -> np.ndarray:
+            return np.append(np.broadcast_to(values, size), np.full(len(first), filler))
+
+        self.origin = copied(self.origin)
+        self.sets = self.sets._replace(codes=copied(self.sets.codes))
+        self.items = Labels(padded(self.items.codes, code), spellings)
+        self.available = padded(self.available, True)
+        self.features = {stem: copied(column) for stem, column in self.features.items()}
+        self.absent = {stem: padded(rows, False) for stem, rows in self.absent.items()}
+        self.faults = [(padded(rows, False), describe) for rows, describe in self.faults]
+        if self.chosen is not None:
+            self.chosen = padded(self.chosen, 0.0)
+            none = ~np.isin(self.sets.codes, self.sets.codes[self.chosen == 1])
+            self.chosen[none & self.outside] = 1
 
 
 def from_long(table: Table, layout: Layout, with_choice: bool) -> Long:
-    set_, item, chosen = str(layout.set), str(layout.item), str(layout.chosen)
-    literal = layout.is_text(set_)
-    long = Long(
-        table,
-        np.arange(len(table.rows)),
-        cells.labels(table[set_], literal, exact=literal),
-        cells.labels(table[item], layout.is_text(item)),
-    )
-    long.bad_cells(long.sets.codes < 0, set_, table[set_], "an id")
-    long.bad_cells(long.items.codes < 0, item, table[item], "an id")
+    parts = {name: _ids(table, layout, name) for name in id_columns(table, layout)}
+    sets, chosen = _joined(list(parts.values())), str(layout.chosen)
+    if layout.item:
+        items = parts[layout.item] = cells.labels(table[layout.item], layout.is_text(layout.item))
+    else:  # known by their place in the set
+        places = pd.Series(sets.codes).groupby(sets.codes).cumcount().to_numpy()
+        items = Labels(places, [str(place + 1) for place in range(places.max() + 1)])
+    long = Long(table, layout, np.arange(len(table.rows)), sets, items)
+    for name, part in parts.items():
+        long.bad_cells(part.codes < 0, name, table[name], "an id")
 
-    taken = {fold(name) for name in (set_, item, chosen, *(layout.features or ()))}
+    taken = {fold(name) for name in (*parts, *layout.landmarks)}
     usual = [name for name in table.names if fold(name) in AVAILABILITY and fold(name) not in taken]
-    if available := layout.available or next(iter(usual), None):
-        long.available = long.flags(available, table[available]) == 1
+    if not turned_off(table, layout) and (available := layout.available or next(iter(usual), None)):
+        long.offered_by = [available]
+        long.mark_available(available, table[available])
         taken.add(fold(available))
-        if not layout.available:
-            table.notes.append(f"{available!r} was taken to say which items are available.")
     if with_choice:
-        long.chosen = long.flags(chosen, table[chosen], long.available)
+        _mark_chosen(long, chosen, table[chosen])
 
     features = layout.features
     if features is None:
@@ -86,3 +162,52 @@ def from_long(table: Table, layout: Layout, with_choice: bool) -> Long:
     if len({table.find(name) for name in features}) < len(long.features):
         raise ValueError("--features names one column twice")
     return long
+
+
+def turned_off(table: Table, layout: Layout) -> bool:
+    return fold(layout.available or "") == "none" and table.find("none") is None
+
+
+def id_columns(table: Table, layout: Layout) -> list[str]:
+    whole = layout.set or ""
+    return [whole] if whole and table.find(whole) is not None else names(whole)
+
+
+def _ids(table: Table, layout: Layout, name: str) -> Labels:
+    """An id that is written once for each set, as merged cells leave it, is filled down."""
+    literal = layout.is_text(name)
+    codes, spellings = cells.labels(table[name], literal, exact=literal)
+    written = np.flatnonzero(codes >= 0)
+    sparse = codes[0] >= 0 and len(written) <= 0.7 * len(codes) and not layout.legacy
+    if sparse and not ((np.diff(written) == 1) & (np.diff(codes[written]) == 0)).any():
+        table.notes.append(f"A blank in {name!r} was taken to repeat the id above it.")
+        codes = codes[written].repeat(np.diff(written, append=len(codes)))
+    return Labels(codes, spellings)
+
+
+def _joined(parts: list[Labels]) -> Labels:
+    """One id for each combination, spelt like 7/2."""
+    if len(parts) == 1:
+        return parts[0]
+    own = np.column_stack([part.codes for part in parts])
+    whole, codes = (own >= 0).all(axis=1), np.full(len(own), -1)
+    codes[whole], found = pd.MultiIndex.from_arrays(own[whole].T).factorize()
+    spelt = [[p.spellings[code] for p, code in zip(parts, each, strict=True)] for each in found]
+    return Labels(codes, list(map("/".join, spelt)))
+
+
+def _mark_chosen(long: Long, name: str, column: np.ndarray) -> None:
+    """By flags, or by the chosen item's name in every row of the set."""
+    answers, layout = cells.labels(column), long.layout
+    items = {plain(item): code for code, item in enumerate(long.items.spellings)}
+    if layout.outside_item is not None:
+        items.setdefault(plain(layout.outside_item), len(items))
+    named = np.array([*(items.get(plain(x), -1) for x in answers.spellings), -1])
+    if layout.item and not layout.chosen_value and not layout.legacy and (named[:-1] >= 0).all():
+        first = pd.Series(answers.codes).groupby(long.sets.codes).transform("first").to_numpy()
+        flags = not np.isnan(cells.flags(np.array(answers.spellings, cells.TEXT))).any()
+        if not flags and (first == answers.codes).all():
+            long.chosen = 1.0 * (named[answers.codes] == long.items.codes)
+            long.bad_cells(answers.codes < 0, name, column, "an item")
+            return
+    long.mark_chosen(name, column)

@@ -1,37 +1,37 @@
 """An averaged CoRectron, with what it takes to turn a table's rows into its actions."""
 
-from dataclasses import asdict, dataclass, field
+import warnings
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from corectron import Averaged, CoRectron, _archive
-from corectron._validate import Array
-from corectron.actions import ActionSet
-from corectron.choices.layout import Layout, Reading
+from corectron import Averaged, CoRectron, Rehearsed, _archive
+from corectron._validate import Array, whole
+from corectron.actions import Candidates
+from corectron.choices.cells import Labels
+from corectron.choices.doubts import Measure
+from corectron.choices.features import Known
+from corectron.choices.layout import Layout, Reading, settings
+from corectron.choices.offers import Basket, Offer
 from corectron.choices.sets import Sets, read_sets
-from corectron.choices.terms import Term, designs, identity, numeric, root_mean, variances
+from corectron.choices.terms import (
+    Term,
+    designs,
+    identity,
+    numeric,
+    root_mean,
+    standardised,
+    variances,
+)
+
+_FORMAT_1 = ("chosen", "set", "item", "features", "wide", "available", "text", "codes")  # a layout
 
 
-class _Offer(ActionSet):
-    """One set's rows. They are valid already, and it remembers which rows were asked for."""
-
-    rows: Array
-
-    def __init__(self) -> None:
-        self.picks: list[int] = []
-
-    def _best(self, scores: Array) -> Array:
-        pick = len(self.rows) - 1 - int(self.rows.dot(scores)[::-1].argmax())
-        self.picks.append(pick)
-        return self.rows[pick]
-
-    def contains(self, action: Any) -> bool:
-        return True
-
-    def same(self, a: Array, b: Array) -> bool:
-        return False  # equal rows have been recognised by their bytes
+def new_learner(size: int, lam: float, rehearse: int, power: float) -> Averaged:
+    inner = CoRectron(size, lam=lam)
+    return Averaged(Rehearsed(inner, repeats=rehearse) if rehearse else inner, power)
 
 
 @dataclass
@@ -48,94 +48,159 @@ class ChoiceModel:
     learner: Averaged
     spread: Array  # for each term, its variances within the sets so far, added up
     popularity: dict[str, int] = field(default_factory=dict)  # for the two baselines
-    previous: str | None = None
+    previous: str | list[str] | None = None
+    measures: dict[str, Measure] = field(default_factory=dict)
+    moments: dict[str, list[float]] = field(default_factory=dict)  # of the context's numbers
+    take: int = 1  # how many items people took most often
 
     @property
     def weights(self) -> dict[str, float]:
         """The averaged utility of one unit of each feature, level and item, in the file's units."""
-        return self._in_own_units(self.learner.weights)
+        own = self.learner.weights / self._scales()
+        position = {identity(term): j for j, term in enumerate(self.terms)}
+        for j, (name, level, *item) in enumerate(self.terms):
+            if item and level is None:  # undo the standardising, whose shift is the constant's
+                mean, deviation = self._standard(str(name))
+                own[j] /= deviation
+                if self.constants:
+                    own[position[identity((None, *item))]] -= own[j] * mean
 
-    def recommend(self, data: Any, **options: Any) -> pd.DataFrame:
+        def label(name: str | None, level: str | None, *item: str | None) -> str:
+            text = str(name) if level is None else f"{name or self.layout.item or 'item'}={level}"
+            return f"{text}:{label(None, *item)}" if item else text
+
+        weights = (own + 0.0).tolist()  # not −0.0
+        return {label(*term): weight for term, weight in zip(self.terms, weights, strict=True)}
+
+    def recommend(self, data: Any, take: int | None = None, **options: Any) -> pd.DataFrame:
         """The `set` and the best `item` of each set in a table that needs no choices.
 
-        It changes nothing, and a level or an item that it has never met counts as 0. `options`
-        are `skip_bad` and those of `replay` that say how to read a file. The frame's
-        `attrs["notes"]` lists what was assumed or skipped.
+        It changes nothing, and a level or an item that it has never met counts as 0. Each set gets
+        `take` rows, the best first: by default as many as people took most often. `options` are
+        `skip_bad`, `codes`, `available`, `missing` and those of `replay` that say how to read a
+        file. The frame's `attrs` list the `notes` on what was assumed, and the `warnings`.
         """
-        sets = self._read(data, Reading(**options), with_choice=False)
-        offer, weights = _Offer(), self.learner.weights
+        weights, take = self.learner.weights, self.take if take is None else whole(take, "--take")
+        given = settings(**{x: options.pop(x, None) for x in ("codes", "available", "missing")})
+        model = replace(self, layout=replace(self.layout, **given))
+        sets = model._read(data, Reading(**options), with_choice=False)
+        for warning in sets.facts.warnings:
+            warnings.warn(warning, UserWarning, stacklevel=2)
         scales = np.tile(self._scales()[list(numeric(self.terms))], (len(sets.sizes), 1))
-        for offer.rows in designs(sets, self.terms, self.constants, scales):
-            offer._best(weights)
-        best = np.array(sets.items.spellings, object)[sets.items.codes[sets.starts + offer.picks]]
-        advice = pd.DataFrame({"set": sets.ids, "item": best})
-        advice.attrs["notes"] = sets.notes
+        context = {}
+        for name in self.moments:
+            mean, deviation = self._standard(name)
+            context[name] = (np.asarray(sets.context[name])[sets.starts] - mean) / deviation
+        actions = designs(sets, self.terms, self.constants, scales, context)
+        scores = np.concatenate([rows.dot(weights) for rows in actions])
+        owner = np.arange(len(sets.sizes)).repeat(sets.sizes)
+        order = np.lexsort((-np.arange(len(scores)), -scores, owner))  # the later row wins a tie
+        best = order[np.arange(len(order)) - sets.starts[owner] < take]
+        items = np.array(sets.items.spellings, object)[sets.items.codes[best]]
+        advice = pd.DataFrame({"set": sets.ids[owner[best]], "item": items})
+        advice.attrs = {"notes": sets.facts.notes, "warnings": sets.facts.warnings}
         return advice
 
     def save(self, path: _archive.Path) -> None:
         """Write a file that `corectron.load` reads, whole or not at all."""
-        own = {
-            name: getattr(self, name) for name in ("constants", "terms", "popularity", "previous")
-        }
-        header = {
-            "learner": self.learner._describe(),
-            "choices": own | {"layout": asdict(self.layout)},
-        }
-        _archive.write(path, header, self._state())
+        header, arrays = self.learner._file()
+        layout, kept = asdict(self.layout), ["constants", "terms", "popularity", "previous"]
+        old = {name: layout[name] for name in _FORMAT_1}
+        if self.layout == Layout(**old, legacy=True):
+            layout = old
+        else:
+            header["corectron_format"] = 2
+            kept += ["measures", "moments", "take"]
+        own = {name: getattr(self, name) for name in kept} | {"layout": layout}
+        _archive.write(path, header | {"choices": own}, arrays | {"spread": self.spread})
 
     @classmethod
     def _from_header(cls, header: _archive.Header, learner: Averaged) -> "ChoiceModel":
-        terms = [(feature, level) for feature, level in header["terms"]]
+        terms = [(feature, level, *item) for feature, level, *item in header["terms"]]
         if len(terms) != learner.n:
             raise _archive.Damaged("its terms do not fit its learner")
-        rest = {name: header[name] for name in ("constants", "popularity", "previous")}
-        layout = Layout(**header["layout"])
-        return cls(layout, terms=terms, learner=learner, spread=np.zeros(len(terms)), **rest)
+        own = {name: header[name] for name in ("constants", "popularity", "previous")}
+        own |= {name: header[name] for name in ("moments", "take") if name in header}
+        own["measures"] = {name: Measure(*x) for name, x in header.get("measures", {}).items()}
+        layout = Layout(**{"legacy": True} | header["layout"])
+        return cls(layout, terms=terms, learner=learner, spread=np.zeros(len(terms)), **own)
 
     def _state(self) -> dict[str, Array]:
         return self.learner._state() | {"spread": self.spread}
 
+    def _settings(self) -> dict[str, Any]:
+        """The arguments of `replay` that made the learner."""
+        core, repeats = self.learner._core, getattr(self.learner.learner, "repeats", 0)
+        assert isinstance(core, CoRectron)
+        return {"lam": core.lam, "rehearse": repeats, "power": self.learner.power}
+
     def _read(self, data: Any, reading: Reading, with_choice: bool = True) -> Sets:
-        kinds = {name: "text" if level else "number" for name, level in self.terms if name}
-        return read_sets(data, self.layout, reading, with_choice, kinds, self.popularity)
+        kinds = {name: "text" if level else "number" for name, level, *_ in self.terms if name}
+        weighted = {str(self.terms[j][0]) for j in np.flatnonzero(self.learner.weights)}
+        known = Known(kinds, weighted, self.measures, self.popularity)
+        return read_sets(data, self.layout, reading, with_choice, known)
 
     def _grow(self, terms: list[Term]) -> None:
         """Add the terms that are new. So far they were zero, so the old state is a corner block."""
         known = set(map(identity, self.terms))
-        self.terms = self.terms + [term for term in terms if identity(term) not in known]
-        old, inner = self.learner, self.learner.learner
-        assert isinstance(inner, CoRectron)
-        self.learner = Averaged(CoRectron(len(self.terms), lam=inner.lam))
-        for larger, smaller in zip(
-            self.learner._state().values(), old._state().values(), strict=True
-        ):
+        if not (added := [term for term in terms if identity(term) not in known]):
+            return
+        self.terms = self.terms + added
+        old, new = self.learner, new_learner(len(self.terms), **self._settings())
+        for larger, smaller in zip(new._state().values(), old._state().values(), strict=True):
             larger[tuple(map(slice, smaller.shape))] = smaller
-        for new, was in ((self.learner, old), (self.learner.learner, inner)):
-            new.rounds, new.mistakes = was.rounds, was.mistakes
-        self.spread = np.append(self.spread, np.zeros(len(self.terms) - len(self.spread)))
+        for now, was in ((new, old), (new.learner, old.learner), (new._core, old._core)):
+            now.rounds, now.mistakes = was.rounds, was.mistakes
+        more = (0, len(added))
+        if isinstance(old.learner, Rehearsed) and isinstance(new.learner, Rehearsed):
+            before, past = old.learner._past, new.learner._past
+            for actions, chosen, _ in before.at(range(len(before))):
+                assert isinstance(actions, Candidates)
+                wider = Candidates(np.pad(actions._rows, ((0, 0), more)))
+                past.keep(past.copied(wider, np.pad(chosen, more), None))
+        self.learner, self.spread = new, np.pad(self.spread, more)
 
     def _learn(self, sets: Sets) -> tuple[np.ndarray, np.ndarray]:
-        """Play every set. Returns the rows that the averaged and the last weights picked."""
-        scales = np.empty((len(sets.sizes), len(numeric(self.terms))))
-        so_far = self.learner.rounds + np.arange(1, len(sets.sizes) + 1)
+        """Play every set. Returns the hits of the averaged and of the last weights."""
+        learner, scales = self.learner, np.empty((len(sets.sizes), len(numeric(self.terms))))
+        so_far = learner.rounds + np.arange(1, len(sets.sizes) + 1)
         for scale, (j, name) in zip(scales.T, numeric(self.terms).items(), strict=True):
             within = variances(sets, sets.features[name])
             totals = np.append(self.spread[j], within).cumsum()[1:]
             scale[:], self.spread[j] = root_mean(totals, so_far), totals[-1]
-        offer, play = _Offer(), self.learner._round
+        context = {
+            name: standardised(
+                x[sets.starts], self.moments.setdefault(name, []), learner.rounds, self.constants
+            )
+            for name, x in sets.context.items()
+            if not isinstance(x, Labels)
+        }
+        self.measures = sets.facts.measures | self.measures
+        self.take = int(np.bincount(sets.taken).argmax())
+        actions = designs(sets, self.terms, self.constants, scales, context)
+        if self.layout.several:
+            basket, shares = Basket(), []
+            for basket.rows, taken in zip(
+                actions, np.split(sets.chosen, sets.starts[1:]), strict=True
+            ):
+                basket.m, basket.picks = int(taken.sum()), []
+                learner._round(basket, basket.rows[taken].sum(axis=0), None)
+                shares.append([taken[pick].mean() for pick in basket.picks])
+            return np.array(shares)[:, 0], np.array(shares)[:, 1]
+        offer, rehearsed = Offer(), isinstance(learner.learner, Rehearsed)
         answers = (np.flatnonzero(sets.chosen) - sets.starts).tolist()
-        for offer.rows, answer in zip(
-            designs(sets, self.terms, self.constants, scales), answers, strict=True
-        ):
-            play(offer, offer.rows[answer], None)
-        return sets.starts + offer.picks[::2], sets.starts + offer.picks[1::2]
+        for offer.rows, answer in zip(actions, answers, strict=True):
+            if rehearsed:  # which keeps the set, so needs one that lasts and can be saved
+                offer._best(learner.scores())
+                offer._best(learner.learner.scores())
+            learner._round(Candidates(offer.rows) if rehearsed else offer, offer.rows[answer], None)
+        hits = sets.chosen[sets.starts.repeat(2) + offer.picks]
+        return hits[::2], hits[1::2]
 
     def _scales(self) -> Array:
         return root_mean(self.spread, max(self.learner.rounds, 1))
 
-    def _in_own_units(self, weights: Array) -> dict[str, float]:
-        def label(name: str | None, level: str | None) -> str:
-            return str(name) if level is None else f"{name or self.layout.item or 'item'}={level}"
-
-        own = (weights / self._scales() + 0.0).tolist()  # not −0.0
-        return {label(*term): weight for term, weight in zip(self.terms, own, strict=True)}
+    def _standard(self, name: str) -> tuple[float, float]:
+        """The mean and the deviation of a number of the context."""
+        (origin, total, squares), count = self.moments[name], self.learner.rounds
+        return origin + total / count, float(root_mean(np.array(squares - total**2 / count), count))

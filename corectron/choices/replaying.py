@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corectron import Averaged, CoRectron
+from corectron._validate import real, whole
 from corectron.choices import diagnostics
-from corectron.choices.layout import Layout, Reading, fold, names, parse_codes
-from corectron.choices.model import ChoiceModel
-from corectron.choices.report import Report
+from corectron.choices.cells import Labels
+from corectron.choices.features import Known
+from corectron.choices.layout import Layout, Reading, fold, settings
+from corectron.choices.model import ChoiceModel, new_learner
+from corectron.choices.report import Report, understanding
 from corectron.choices.sets import Sets, read_sets
 from corectron.choices.table import listing
-from corectron.choices.terms import terms_of
+from corectron.choices.terms import Term, terms_of
 
 MAX_ITEMS = 1000  # that get a constant each
 
@@ -25,15 +27,22 @@ def replay(
     data: Any,
     *,
     chosen: str | None = None,
-    set: str | None = None,
+    set: str | Sequence[str] | None = None,
     item: str | None = None,
     features: str | Sequence[str] | None = None,
     wide: bool = False,
     codes: str | Mapping[Any, Any] | None = None,
     available: str | None = None,
     text: str | Sequence[str] | None = None,
+    chosen_value: Any = None,
+    outside: Any = None,
+    missing: Any = None,
+    context: str | Sequence[str] | None = None,
+    several: bool = False,
     constants: bool = True,
     lam: float | None = None,
+    rehearse: int | None = None,
+    power: float | None = None,
     shuffle: int | None = None,
     model: ChoiceModel | None = None,
     skip_bad: bool = False,
@@ -56,80 +65,115 @@ def replay(
     >>> replay(trips, wide=True, chosen="mode", features=["cost"]).weights["cost"] < 0
     True
     """
-    columns = {"chosen": chosen, "set": set, "item": item, "available": available}
-    given: dict[str, Any] = {
-        name: str(value) for name, value in columns.items() if value is not None
+    given = settings(
+        chosen=chosen, set=set, item=item, features=features, wide=wide or None, codes=codes,
+        available=available, text=text, chosen_value=chosen_value, outside=outside,
+        missing=missing, context=context, several=several or None,
+    )  # fmt: skip
+    if "features" in given:
+        personal = list(map(fold, given.get("context", ())))
+        given["features"] = [name for name in given["features"] if fold(name) not in personal]
+    tuning = {
+        "lam": lam,
+        "rehearse": None if rehearse is None else whole(rehearse, "--rehearse", least=0),
+        "power": None if power is None else real(power, "--power", least=0),
     }
-    given |= {"wide": True} if wide else {}
-    given |= {} if features is None else {"features": names(features)}
-    given |= {} if text is None else {"text": names(text)}
-    given |= {} if codes is None else {"codes": parse_codes(codes)}
     reading = Reading(skip_bad, max_levels, decimal, delimiter, encoding, sheet)
 
+    if model is not None:
+        model = _continued(model, given, constants, tuning)
+    layout = model.layout if model else Layout(**given)
+    if layout.several and (model._settings() if model else tuning)["rehearse"]:
+        raise ValueError("--rehearse cannot be used with --several")
     if model is None:
-        layout = Layout(**given)
-        sets = read_sets(data, layout, reading)
+        sets = read_sets(data, layout, reading, True, Known())
+        constants = constants and bool((sets.named.codes >= 0).any())
     else:
-        model = _continued(model, given, constants, lam)
         sets, constants = model._read(data, reading), model.constants
     if shuffle is not None:
         sets = sets.shuffled(shuffle)
-    if constants and len(sets.items.spellings) > (most := max(max_levels or 0, MAX_ITEMS)):
-        raise ValueError(
-            f"there are {len(sets.items.spellings):,} different items, and each constant is a "
-            f"dimension. Pass --no-constants, or set --max-levels above {most:,}"
-        )
+    terms = _terms(sets, layout, constants, max(max_levels or 0, MAX_ITEMS))
     if model is None:
-        model = _new(layout, sets, constants, lam)
+        model = _new(replace(layout, decimal=decimal), sets, terms, constants, tuning)
     else:
-        model._grow(terms_of(sets, constants))
+        model._grow(terms)
     return _play(model, sets)
 
 
-def _new(layout: Layout, sets: Sets, constants: bool, lam: float | None) -> ChoiceModel:
-    terms = terms_of(sets, constants)
+def _terms(sets: Sets, layout: Layout, constants: bool, most: int) -> list[Term]:
+    items = len(sets.items.spellings)
+    if constants and layout.labelled and items > most:
+        raise ValueError(
+            f"there are {items:,} different items, and each constant is a dimension. Pass "
+            f"--no-constants, or set --max-levels above {most:,}"
+        )
+    levels = sum(len(x.spellings) if isinstance(x, Labels) else 1 for x in sets.context.values())
+    if levels * items > most:
+        raise ValueError(
+            f"--context would take {levels * items:,} weights: {levels:,} for each item. Name "
+            f"fewer columns, or set --max-levels above {most:,}"
+        )
+    return terms_of(sets, constants)
+
+
+def _new(
+    layout: Layout, sets: Sets, terms: list[Term], constants: bool, tuning: dict[str, Any]
+) -> ChoiceModel:
     if not terms:
         raise ValueError("there is nothing to learn: no features and no constants")
-    if constants and fold(layout.item) in map(fold, sets.features):
+    if constants and layout.item and fold(layout.item) in map(fold, sets.features):
         raise ValueError(f"{layout.item!r} has its constants already; leave it out of --features")
+    lam = tuning["lam"]
     if lam is None:  # the paper's λ = d, with d as the first set shows it
-        lam = len(sets.features) + constants * int(sets.sizes[0])
-    learner = Averaged(CoRectron(len(terms), lam=lam))
+        items = int((sets.named.codes[: sets.sizes[0]] >= 0).sum())
+        lam = len(sets.features) + (constants + len(sets.context)) * items
+    learner = new_learner(len(terms), lam, tuning["rehearse"] or 0, tuning["power"] or 0)
     layout = replace(layout, features=list(sets.features))
     return ChoiceModel(layout, constants, terms, learner, np.zeros(len(terms)))
 
 
 def _continued(
-    model: Any, given: dict[str, Any], constants: bool, lam: float | None
+    model: Any, given: dict[str, Any], constants: bool, tuning: dict[str, Any]
 ) -> ChoiceModel:
     if not isinstance(model, ChoiceModel):
         raise ValueError(f"--model must come from replay, but this is a {type(model).__name__}")
-    saved = model.layout.features or []
-    if sorted(map(fold, given.pop("features", saved))) != sorted(map(fold, saved)):
-        raise ValueError(f"the model's features are {listing(saved)}, and cannot be changed")
-    if (
-        lam not in (None, getattr(model.learner.learner, "lam", None))
-        or model.constants > constants
-    ):
-        raise ValueError("a saved model's --lam and constants cannot be changed")
+    for role in ("features", "context"):
+        saved = getattr(model.layout, role) or []
+        if sorted(map(fold, given.pop(role, saved))) != sorted(map(fold, saved)):
+            raise ValueError(
+                f"the model's --{role} cannot be changed, and it has {listing(saved) or 'none'}"
+            )
+    changed = [name for name, x in model._settings().items() if tuning[name] not in (None, x)]
+    if changed or model.constants > constants:
+        what = f"--{changed[0]}" if changed else "constants"
+        raise ValueError(f"a saved model's {what} cannot be changed")
     if given.get("wide") and not model.layout.wide:
-        given = {"set": None, "item": None} | given
+        given = {"set": None, "item": None, "chosen_value": None} | given
     return replace(copy.deepcopy(model), layout=replace(model.layout, **given))
 
 
 def _play(model: ChoiceModel, sets: Sets) -> Report:
-    alarms = diagnostics.give_aways(sets)
+    alarms, notes = sets.facts.warnings + diagnostics.give_aways(sets), list(sets.facts.notes)
+    if sure := int((sets.sizes == sets.taken).sum()):
+        doubtful = 2 * sure > len(sets.sizes) and not model.layout.legacy
+        (alarms if doubtful else notes).append(
+            f"Sets with {'every item chosen' if model.layout.several else 'only one item'}, which "
+            f"every method gets right: {sure:,}." + " Check --set." * doubtful
+        )
     for alarm in alarms:
         warnings.warn(alarm, UserWarning, stacklevel=3)
-    notes = list(sets.notes)
     if idle := diagnostics.idle(sets):
-        notes.append(f"These never differ within a set, so they teach nothing: {listing(idle)}.")
+        hint = " --context gives such a column a weight for each item." * model.layout.labelled
+        notes.append(
+            f"These never differ within a set, so they teach nothing: {listing(idle)}.{hint}"
+        )
     if model.constants and (rare := diagnostics.met_once(sets)):
         notes.append(f"These items occur only once, so may be misspelt: {listing(rare)}.")
     averaged, last = model._learn(sets)
-    flags = {"last": sets.chosen[last], "averaged": sets.chosen[averaged]}
     hits = pd.DataFrame(
-        flags | diagnostics.baselines(model, sets), index=pd.Index(sets.ids, name="set")
+        {"last": last, "averaged": averaged} | diagnostics.baselines(model, sets),
+        index=pd.Index(sets.ids, name="set"),
     )
     rates = {str(name): float(rate) for name, rate in hits.mean().items()}
-    return Report(len(hits), sets.skipped, rates, model.weights, notes, alarms, hits, model)
+    skipped, understood = sets.facts.skipped, understanding(model, sets, idle)
+    return Report(len(hits), skipped, rates, model.weights, notes, alarms, hits, model, understood)

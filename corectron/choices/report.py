@@ -3,9 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from corectron.choices.cells import Labels
 from corectron.choices.model import ChoiceModel
+from corectron.choices.sets import Sets
+from corectron.choices.table import listing
 
 PREDICTORS = {
     "averaged": "CoRectron, averaged",
@@ -20,6 +24,45 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def understanding(model: ChoiceModel, sets: Sets, unused: list[str]) -> dict[str, list[str]]:
+    """How the table was read, in a line or more under each heading."""
+    layout, facts = model.layout, sets.facts
+
+    def span(values: np.ndarray) -> str:
+        low, high = (f"{x + 0:,.6g}" for x in (values.min(), values.max()))
+        return low if low == high else f"{low} to {high}"
+
+    def met(labels: Labels) -> str:
+        codes = np.flatnonzero(np.bincount(labels.codes + 1)[1:])
+        return listing(sorted(labels.spellings[code] for code in codes), 8)
+
+    def kind(name: str, x: Any) -> str:
+        if name in unused:
+            return f"{name!r}, the same throughout each set"
+        if isinstance(x, Labels):
+            return f"{name!r}, labels: {met(x)}"
+        unit = facts.measures[name].unit if name in facts.measures else ""
+        unit = " (10% is 0.1)" if "%" in unit else f" {unit}".rstrip()
+        return f"{name!r}, a number: {span(x)}{unit}"
+
+    by = "one for each row" if layout.wide else f"by {layout.set!r}"
+    items = [met(sets.items) + ", each with a constant" * model.constants]
+    if not layout.labelled:
+        items = ["unlabelled, so known by their place in the set"]
+    if layout.outside_item is not None:
+        items.append(f"{layout.outside_item!r} is none of these: in every set, with zero features")
+    left_out = [f"columns {listing(facts.unused, 8)}"] * bool(facts.unused)
+    left_out += [f"bad sets: {facts.skipped:,}"] * bool(facts.skipped)
+    return {
+        "Sets": [f"{len(sets.sizes):,}, {by}; {span(sets.taken)} chosen out of {span(sets.sizes)}"],
+        "Items": items,
+        "Availability": [listing(facts.offered_by, 8) or "no column, so every item is on offer"],
+        "Features": [kind(*each) for each in sets.features.items()] or ["none"],
+        "Context": [kind(*each) for each in sets.context.items()],
+        "Left out": left_out or ["nothing"],
+    }
+
+
 @dataclass(frozen=True)
 class Report:
     """Printing it gives the command's report.
@@ -28,12 +71,14 @@ class Report:
         rounds: The sets played.
         skipped: The bad sets left out.
         hit_rate: The share of choices predicted by `last`, `averaged`, `most_popular` and
-            `repeat_previous`.
-        weights: The averaged weights, in the file's units. Only their ratios mean anything.
-        hits: A DataFrame with a row per set, in the order played, and a flag per predictor.
+            `repeat_previous`. With `several`, the mean share of the m chosen items that are among
+            the m predicted.
+        weights: The averaged weights, in the file's units. They predict; they do not estimate.
+        hits: A DataFrame with a row per set, in the order played, and a hit per predictor.
         notes: What was assumed, skipped or found idle.
-        warnings: The features that give the choice away.
+        warnings: What casts doubt on the result, such as a feature that gives the choice away.
         model: The `ChoiceModel`, to save or to recommend with.
+        understood: How the table was read: the lines with which the report opens.
     """
 
     rounds: int
@@ -44,6 +89,7 @@ class Report:
     warnings: list[str]
     hits: pd.DataFrame = field(repr=False)
     model: ChoiceModel = field(repr=False)
+    understood: dict[str, list[str]] = field(default_factory=dict, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -53,12 +99,17 @@ class Report:
     def __str__(self) -> str:
         weights = [(printable(name), weight) for name, weight in self.weights.items()]
         width = max(len(name) for name in (*PREDICTORS.values(), *(name for name, _ in weights)))
-        lines = [
-            f"Hit rate over {self.rounds:,} choices, each predicted before it was learned from"
-        ]
+        lines = ["How the table was read"]
+        for heading, texts in self.understood.items():
+            lines += [f"  {heading * (not i):12}  {text}" for i, text in enumerate(texts)]
+        lines += [f"  {note}" for note in self.notes]
+        played = f"{self.rounds:,} choice{'s' * (self.rounds != 1)}"
+        lines += ["", f"Hit rate over {played}, each predicted before it was learned from"]
+        if self.model.layout.several:
+            lines += ["It counts the share of the m chosen items that are among the m predicted"]
         lines += [
             f"  {text:{width}}  {self.hit_rate[name]:10.1%}" for name, text in PREDICTORS.items()
         ]
-        lines += ["", "Averaged weights, per unit in the file; only their ratios mean anything"]
+        lines += ["", "Averaged weights, per unit in the file; they predict, and do not estimate"]
         lines += [f"  {name:{width}}  {weight:+10.4g}" for name, weight in weights]
-        return "\n".join(lines + [""] * bool(self.notes) + list(map(printable, self.notes)))
+        return "\n".join(map(printable, lines))

@@ -1,25 +1,38 @@
 """Grouping the rows into choice sets, and refusing or skipping the bad ones."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from corectron._validate import Array, whole
+from corectron.choices import advice
 from corectron.choices.cells import Labels, key
-from corectron.choices.features import TooManyLevels, read_features
+from corectron.choices.doubts import Measure
+from corectron.choices.features import Known, read_features
 from corectron.choices.files import open_table
 from corectron.choices.layout import Layout, Reading
-from corectron.choices.long import Long, from_long
-from corectron.choices.table import Table, from_frame
+from corectron.choices.long import NOT_AVAILABILITY, Long, from_long
+from corectron.choices.table import Refused, Table, from_frame
 from corectron.choices.wide import from_wide
 
 MAX_LEVELS = 100  # of a text feature
 PREVIEW = 3000  # rows
+
+
+class Facts(NamedTuple):
+    """What was found, assumed and left out on the way."""
+
+    notes: list[str]
+    warnings: list[str]
+    skipped: int
+    measures: dict[str, Measure]
+    offered_by: list[str]
+    unused: list[str]  # columns
 
 
 @dataclass(frozen=True)
@@ -29,27 +42,31 @@ class Sets:
     ids: np.ndarray  # one per set
     sizes: np.ndarray  # one per set
     items: Labels
+    named: Labels  # the items, but for those known only by their place
     chosen: np.ndarray  # a flag per row
     features: dict[str, Array | Labels]
-    skipped: int
-    notes: list[str]
+    context: dict[str, Array | Labels]  # also with an entry per row
+    facts: Facts
 
     @cached_property
     def starts(self) -> np.ndarray:
         return self.sizes.cumsum() - self.sizes
 
+    @cached_property
+    def taken(self) -> np.ndarray:
+        """How many items were chosen from each set."""
+        return np.add.reduceat(self.chosen.astype(int), self.starts)
+
     def take(self, rows: np.ndarray, **changes: Any) -> "Sets":
         def part(values: Any) -> Any:
-            return (
-                values._replace(codes=values.codes[rows])
-                if isinstance(values, Labels)
-                else values[rows]
-            )
+            if isinstance(values, dict):
+                return {name: part(column) for name, column in values.items()}
+            if isinstance(values, Labels):
+                return values._replace(codes=values.codes[rows])
+            return values[rows]
 
-        features = {name: part(values) for name, values in self.features.items()}
-        return replace(
-            self, items=part(self.items), chosen=self.chosen[rows], features=features, **changes
-        )
+        by_row = ("items", "named", "chosen", "features", "context")
+        return replace(self, **{name: part(getattr(self, name)) for name in by_row}, **changes)
 
     def shuffled(self, seed: int) -> "Sets":
         order = np.random.default_rng(whole(seed, "--shuffle", least=0)).permutation(
@@ -59,110 +76,136 @@ class Sets:
         return self.take(rows, ids=self.ids[order], sizes=self.sizes[order])
 
 
-def read_sets(
-    data: Any,
-    layout: Layout,
-    reading: Reading,
-    with_choice: bool = True,
-    kinds: Mapping[str, str] | None = None,
-    known_items: Iterable[str] = (),
-) -> Sets:
+def read_sets(data: Any, layout: Layout, reading: Reading, with_choice: bool, known: Known) -> Sets:
     most = MAX_LEVELS if reading.max_levels is None else whole(reading.max_levels, "--max-levels")
 
-    def interpret(table: Table) -> tuple[Long, dict[str, Array | Labels]]:
+    def interpret(table: Table, layout: Layout) -> tuple[Long, Any]:
+        """The rows with their faults, and the features with their measures."""
         if layout.wide:
-            long = from_wide(table, layout, with_choice, known_items)
+            long = from_wide(table, layout, with_choice, known.items)
         else:
             long = from_long(table, layout, with_choice)
-        return long, read_features(long, layout, reading.decimal, kinds or {}, most)
+        long.features |= {name: table[name][long.origin] for name in layout.context}
+        if layout.outside_item is not None:
+            long.add_outside(layout.outside_item)
+        read = read_features(long, reading.decimal, known, most)
+        _check_sets(long)
+        return long, read
 
-    long, features = interpret(_table(data, layout, reading, interpret))
-    overlong = np.isin(long.origin, long.table.overlong)
-    if overlong.any():  # first, since shifted cells cause other faults
-        long.faults.insert(0, (overlong, lambda i: f"{long.row(i)} has more cells than the header"))
-    return _group(long, features, reading.skip_bad)
+    def attempt(layout: Layout) -> tuple[Long, np.ndarray]:
+        long = interpret(preview.below(headers), layout)[0]
+        return long, _bad_sets(long)[long.sets.codes]
 
-
-def _table(data: Any, layout: Layout, reading: Reading, interpret: Callable[[Table], Any]) -> Table:
-    """The whole table, unless its first rows already show that a feature is an id."""
-    first_rows: Callable[[int | None], Table]
-    if isinstance(data, pd.DataFrame):
-        first_rows = partial(from_frame, data, layout)
-    elif isinstance(data, str | os.PathLike):
-        first_rows = open_table(data, layout, reading)
-    else:
-        raise ValueError(f"data must be a DataFrame or a path, got {type(data).__name__}")
-    preview = first_rows(PREVIEW)
+    first_rows = _opened(data, layout, reading)
+    table = preview = first_rows(PREVIEW)
     if not len(preview.rows):
         raise ValueError("the table has no rows")
-    if len(preview.rows) < PREVIEW:
-        return preview
-    try:
-        interpret(preview)
-    except TooManyLevels:
-        raise
-    except ValueError:
-        pass  # later rows may settle it
-    return first_rows(None)
+    headers = advice.extra_headers(preview, layout)
+    if len(preview.rows) == PREVIEW:
+        try:
+            attempt(layout)
+        except Refused:  # a feature is an id
+            raise
+        except ValueError:
+            pass  # later rows may settle it
+        table = first_rows(None)
+    if headers:
+        rows = ", ".join(map(str, table.rows[:headers]))
+        table.notes.append(f"Left out as more of the header: row{'s' * (headers > 1)} {rows}.")
+    table = table.below(headers)
+    long, (features, measures) = interpret(table, layout)
+    bad = _bad_sets(long)
+    if bad.any():
+        hint = advice.suggestion(layout, attempt) if with_choice else ""
+        _refuse_or_skip(long, bad, hint, reading.skip_bad)
+    return _group(long, features, measures, bad)
 
 
-def _group(long: Long, features: dict[str, Array | Labels], skip_bad: bool) -> Sets:
+def _opened(data: Any, layout: Layout, reading: Reading) -> Callable[[int | None], Table]:
+    if isinstance(data, pd.DataFrame):
+        return partial(from_frame, data, layout)
+    if isinstance(data, str | os.PathLike):
+        return open_table(data, layout, reading)
+    raise ValueError(f"data must be a DataFrame or a path, got {type(data).__name__}")
+
+
+def _bad_sets(long: Long) -> np.ndarray:
+    bad = np.zeros(long.sets.codes.max() + 1, bool)
+    for rows, _ in long.faults:
+        bad[long.sets.codes[rows]] = True
+    return bad
+
+
+def _refuse_or_skip(long: Long, bad: np.ndarray, hint: str, skip_bad: bool) -> None:
+    codes = long.sets.codes
+    first = codes == codes[bad[codes].argmax()]
+    rows, describe = next(fault for fault in long.faults if fault[0][first].any())
+    cause = describe(int((rows & first).argmax())) + f". {hint}" * bool(hint)
+    count = f"{bad.sum():,} of {len(bad):,} sets"
+    if bad.all():
+        raise ValueError(f"every set has some fault. The first: {cause}")
+    if not skip_bad:
+        skipping = f"--skip-bad would leave out {count}"
+        raise ValueError(f"{cause} (or {skipping})" if hint else f"{cause}. {skipping}")
+    (long.table.warnings if bad.mean() > 0.5 else long.table.notes).append(
+        f"Skipped {count}. The first: {cause}" + "." * (not hint)
+    )
+
+
+def _group(
+    long: Long, features: dict[str, Array | Labels], measures: dict[str, Measure], bad: np.ndarray
+) -> Sets:
+    layout, table, codes = long.layout, long.table, long.sets.codes
+    context = {name: features.pop(name) for name in layout.context}
+    keys = [key(item) for item in long.items.spellings]
+    ranks = np.append(np.array(keys, object).argsort().argsort(), -1)[long.items.codes]
+    # Ties go by position. Sorting by value keeps the order of the rows, which may give the choice
+    # away, and as far as possible the items' names out of it.
+    by = [values for values in features.values() if not isinstance(values, Labels)]
+    by += [x.codes for x in features.values() if isinstance(x, Labels) and not layout.labelled]
+    order = np.lexsort((ranks, *by[::-1], codes))
+    kept = order[(long.available & ~bad[codes])[order]]
+    good, sizes = np.unique(codes[kept], return_counts=True)
+    chosen = np.zeros(len(codes), bool) if long.chosen is None else long.chosen == 1
+    named = long.items
+    if not layout.labelled:
+        named = named._replace(codes=np.where(long.outside, named.codes, -1))
+    unused = [name for j, name in enumerate(table.names) if name and j not in table.used]
+    told = (table.notes + table.warnings, []) if layout.legacy else (table.notes, table.warnings)
+    facts = Facts(*told, int(bad.sum()), measures, long.offered_by, unused)
+    everything = Sets(good, sizes, long.items, named, chosen, features, context, facts)
+    return everything.take(
+        kept, ids=pd.Series(list(long.sets.spellings), dtype=object).to_numpy()[good]
+    )
+
+
+def _check_sets(long: Long) -> None:
     ids, codes = long.sets.spellings, long.sets.codes.copy()
     orphans = codes < 0
     codes[orphans] = len(ids) + np.arange(orphans.sum())  # each counts as a bad set
-    available = np.broadcast_to(long.available, codes.shape)
-    keys = [key(item) for item in long.items.spellings]
-    ranks = np.append(np.array(keys, object).argsort().argsort(), -1)[long.items.codes]
-    _check_sets(long, codes, available, np.lexsort((ranks, codes)))
+    long.sets, available = Labels(codes, ids), np.broadcast_to(long.available, codes.shape)
+    overlong = np.isin(long.origin, long.table.overlong)
+    if overlong.any():  # first, since shifted cells cause other faults
+        long.faults.insert(0, (overlong, lambda i: f"{long.row(i)} has more cells than the header"))
 
-    bad = np.zeros(codes.max() + 1, bool)
-    for rows, _ in long.faults:
-        bad[codes[rows]] = True
-    notes = long.table.notes
-    if bad.any():
-        first = bad[codes].argmax()
-        rows, describe = next(f for f in long.faults if f[0][codes == codes[first]].any())
-        cause = describe(int((rows & (codes == codes[first])).argmax()))
-        count = f"{bad.sum():,} of {len(bad):,} sets"
-        if bad.all():
-            raise ValueError(f"{cause}. Every set has some fault")
-        if not skip_bad:
-            raise ValueError(f"{cause}. --skip-bad would leave out {count}")
-        notes.append(f"Skipped {count}. The first: {cause}.")
-
-    # Ties go by position. Sorting by value keeps the order of the rows, which may give the choice
-    # away, and as far as possible the items' names out of it.
-    numbers = [values for values in features.values() if not isinstance(values, Labels)]
-    order = np.lexsort((ranks, *numbers[::-1], codes))
-    kept = order[(available & ~bad[codes])[order]]
-    good, sizes = np.unique(codes[kept], return_counts=True)
-    if single := (sizes == 1).sum():
-        notes.append(f"Sets with only one item, which every method gets right: {single:,}.")
-    chosen = np.zeros(len(codes), bool) if long.chosen is None else long.chosen == 1
-    everything = Sets(good, sizes, long.items, chosen, features, int(bad.sum()), notes)
-    return everything.take(kept, ids=pd.Series(list(ids), dtype=object).to_numpy()[good])
-
-
-def _check_sets(long: Long, codes: np.ndarray, available: np.ndarray, order: np.ndarray) -> None:
     def name(i: int) -> str:
-        if not long.named_sets:
-            return long.row(i)
-        return f"set {long.sets.spellings[long.sets.codes[i]]!r:.60} ({long.row(i)})"
+        return long.row(i) if long.layout.wide else f"set {ids[codes[i]]!r:.60} ({long.row(i)})"
 
     def item(i: int) -> str:
         return f"{long.items.spellings[long.items.codes[i]]!r:.60}"
 
     if long.chosen is not None:
-        chosen = long.chosen == 1
+        chosen, guessed = long.chosen == 1, f". {NOT_AVAILABILITY}" * (not long.layout.available)
         count = np.bincount(codes, chosen).astype(int)[codes]
         long.fault(count == 0, lambda i: f"{name(i)} has no chosen item")
-        long.fault(chosen & (count > 1), lambda i: f"{name(i)} has {count[i]} chosen items")
+        if not long.layout.several:
+            long.fault(chosen & (count > 1), lambda i: f"{name(i)} has {count[i]} chosen items")
         long.fault(
-            chosen & ~available, lambda i: f"{name(i)} chose {item(i)}, which is unavailable"
+            chosen & ~available,
+            lambda i: f"{name(i)} chose {item(i)}, which is unavailable{guessed}",
         )
     long.fault(
         np.bincount(codes, available)[codes] == 0, lambda i: f"{name(i)} has no available item"
     )
-    repeated = np.zeros(len(codes), bool)
-    repeated[order[1:]] = (np.diff(codes[order]) == 0) & (np.diff(long.items.codes[order]) == 0)
-    long.fault(repeated, lambda i: f"{name(i)} lists {item(i)} twice")
+    pairs = pd.Series(codes * (len(long.items.spellings) + 1) + long.items.codes)
+    long.fault(pairs.duplicated().to_numpy(), lambda i: f"{name(i)} lists {item(i)} twice")

@@ -1,7 +1,8 @@
 """A table before anything is made of its cells."""
 
+import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,10 @@ import pandas as pd
 from corectron.choices.layout import Layout, fold
 
 TEXT = np.dtypes.StringDType()
+
+
+class Refused(ValueError):
+    """A refusal whose cause is known, so that neither more rows nor another flag would lift it."""
 
 
 @dataclass
@@ -22,6 +27,10 @@ class Table:
     delimiter: str = ","  # a hint at the decimal mark; a workbook counts as having commas
     overlong: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # positions of rows
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    categorical: set[int] = field(default_factory=set)  # labels, whatever they look like
+    unreadable: dict[int, str] = field(default_factory=dict)  # and why
+    used: set[int] = field(default_factory=set)  # the columns that have been asked for
 
     def find(self, name: str) -> int | None:
         """The position of a column. Letter case matters only where two columns differ by it."""
@@ -39,7 +48,22 @@ class Table:
             raise ValueError(
                 f"there is no column {name!r}. The columns are {listing(self.names)}{hint}"
             )
+        if position in self.unreadable:
+            raise ValueError(self.unreadable[position])
+        self.used.add(position)
         return self.columns[position]
+
+    def below(self, count: int) -> "Table":
+        """A copy without the first rows, to be read afresh."""
+        return replace(
+            self,
+            columns={j: column[count:] for j, column in self.columns.items()},
+            rows=self.rows[count:],
+            overlong=self.overlong[self.overlong >= count] - count,
+            notes=list(self.notes),
+            warnings=[],
+            used=set(),
+        )
 
 
 def listing(values: Sequence[Any], most: int = 30) -> str:
@@ -47,18 +71,29 @@ def listing(values: Sequence[Any], most: int = 30) -> str:
     return shown + (f" and {len(values) - most:,} more" if len(values) > most else "")
 
 
-def from_frame(frame: pd.DataFrame, layout: Layout, limit: int | None) -> Table:
+def flag(name: str, value: object) -> str:
+    """A flag that can be pasted into a shell."""
+    return f"--{name}{'=' if str(value).startswith('-') else ' '}{shlex.quote(str(value))}"
+
+
+def from_frame(
+    frame: pd.DataFrame, layout: Layout, limit: int | None, numbered: bool = False
+) -> Table:
+    """With a `limit` every column is kept. `numbered` counts the rows from 1, as in a file."""
     frame = frame.iloc[:limit]
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    rows, frame = frame.index, frame.reset_index(named) if named else frame
-    columns = {}
+    rows = np.arange(1, len(frame) + 1) if numbered else frame.index
+    frame = frame.reset_index(named) if named else frame
+    table = Table([str(name).strip() for name in frame.columns], {}, rows)
     for j, (name, column) in enumerate(frame.items()):
-        if not layout.may_use(name):
+        if not (limit or layout.may_use(name)):
             continue
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            table.categorical.add(j)
         # Whole numbers may be ids too long for a float.
         if column.dtype.kind == "f":
-            columns[j] = column.to_numpy(float, na_value=np.nan)
+            table.columns[j] = column.to_numpy(float, na_value=np.nan)
         else:
-            cells = column.astype(object).where(column.notna(), "").to_numpy()
-            columns[j] = np.strings.strip(cells.astype(TEXT))
-    return Table([str(name).strip() for name in frame.columns], columns, rows)
+            cells = column.astype(object).where(column.notna(), "").tolist()
+            table.columns[j] = np.strings.strip(np.array(list(map(str, cells)), TEXT))
+    return table

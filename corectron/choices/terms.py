@@ -1,4 +1,4 @@
-"""From sets to actions: one coordinate, or term, for each number, level and item."""
+"""From sets to actions: one coordinate, or term, for each weight that is learned."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,33 +9,40 @@ from corectron._validate import Array
 from corectron.choices.cells import Labels, key
 from corectron.choices.sets import Sets
 
-Term = tuple[str | None, str | None]  # (feature, None), (feature, level) or (None, item)
+# (feature, None), (feature, level) or (None, item). A term of the context ends with its item.
+Term = tuple[str | None, ...]
 
 
 def terms_of(sets: Sets, constants: bool) -> list[Term]:
-    """The numeric features, then the levels and the items that occur, in a fixed order."""
+    """The numeric features, then the levels, items and context that occur, in a fixed order."""
     terms: list[Term] = [
         (name, None) for name, x in sets.features.items() if not isinstance(x, Labels)
     ]
-    for name, (codes, spellings) in _labelled(sets, constants).items():
-        met = sorted((spellings[code] for code in np.unique(codes[codes >= 0])), key=key)
-        terms += [(name, level) for level in met]
+    for codes, found in _labelled(sets, constants):
+        terms += sorted((found[code] for code in np.unique(codes[codes >= 0])), key=identity)
     return terms
 
 
 def numeric(terms: list[Term]) -> dict[int, str]:
     """The position and the name of each numeric feature."""
-    return {j: str(name) for j, (name, level) in enumerate(terms) if level is None}
+    return {j: str(term[0]) for j, term in enumerate(terms) if term[1:] == (None,)}
 
 
-def designs(sets: Sets, terms: list[Term], constants: bool, scales: Array) -> Iterator[Array]:
-    """Each set's actions, built a block at a time. `scales` has a column per numeric term."""
+def designs(
+    sets: Sets, terms: list[Term], constants: bool, scales: Array, context: dict[str, Array]
+) -> Iterator[Array]:
+    """Each set's actions, built a block at a time.
+
+    `scales` has a column per numeric term, and `context` each set's standardised numbers.
+    """
     position = {identity(term): j for j, term in enumerate(terms)}
     values = {j: relative(sets, sets.features[name]) for j, name in numeric(terms).items()}
-    ones = [
-        np.array([*(position.get((name, key(x)), -1) for x in levels.spellings), -1])[levels.codes]
-        for name, levels in _labelled(sets, constants).items()
-    ]
+    spots = []  # for each row, a term that it has, and its value there
+    for codes, found in _labelled(sets, constants):
+        places = np.array([*(position.get(identity(term), -1) for term in found), -1])[codes]
+        name = found[0][0] if found else None
+        ones = np.broadcast_to(1.0, len(codes))
+        spots.append((places, context[name].repeat(sets.sizes) if name in context else ones))
     bounds = np.append(sets.starts, sets.sizes.sum())
     step = max(1, 500_000 // (len(terms) * int(sets.sizes.max())))
     for first in range(0, len(sets.sizes), step):
@@ -46,22 +53,41 @@ def designs(sets: Sets, terms: list[Term], constants: bool, scales: Array) -> It
         )
         for j, scale in zip(values, scales[first : first + step].T, strict=True):
             block[:, j] = values[j][rows] / scale.repeat(np.diff(edges))
-        for places in ones:
+        for places, value in spots:
             met = np.flatnonzero(places[rows] >= 0)
-            block[met, places[rows][met]] = 1
+            block[met, places[rows][met]] = value[rows][met]
         cuts = (edges - edges[0]).tolist()
         yield from map(block.__getitem__, map(slice, cuts, cuts[1:]))
 
 
-def _labelled(sets: Sets, constants: bool) -> dict[str | None, Labels]:
-    text: dict[str | None, Labels] = {
-        n: x for n, x in sets.features.items() if isinstance(x, Labels)
-    }
-    return text | {None: sets.items} if constants else text
+def _labelled(sets: Sets, constants: bool) -> Iterator[tuple[np.ndarray, list[Term]]]:
+    """Groups of terms of which a row has at most one: a code for each row, and each code's term."""
+    text = {name: x for name, x in sets.features.items() if isinstance(x, Labels)}
+    for name, (codes, levels) in [*text.items(), *[(None, sets.named)] * constants]:
+        yield codes, [(name, level) for level in levels]
+    items, spellings = sets.named
+    for name, x in sets.context.items():
+        codes, each = x if isinstance(x, Labels) else (np.zeros_like(items), [None])
+        pairs: list[Term] = [(name, level, item) for level in each for item in spellings]
+        yield codes * len(spellings) + items, pairs
 
 
 def identity(term: Term) -> Term:
-    return term[0], term[1] and key(term[1])
+    return term[0], *(part and key(part) for part in term[1:])
+
+
+def standardised(x: Array, moments: list[float], before: int, centre: bool) -> Array:
+    """Each set's value, less the mean and over the deviation of the values up to and with it.
+
+    `moments` are an origin, and the sums of the `before` earlier values and of their squares,
+    measured from it. They are brought up to date.
+    """
+    moments[:] = moments or [float(x[0]) * centre, 0.0, 0.0]
+    x, count = x - moments[0], before + np.arange(1, len(x) + 1)
+    sums = np.append(moments[1], x * centre).cumsum()[1:]
+    squares = np.append(moments[2], x * x).cumsum()[1:]
+    moments[1:] = float(sums[-1]), float(squares[-1])
+    return (x - sums / count) / root_mean(squares - sums**2 / count, count)
 
 
 def relative(sets: Sets, values: Any) -> Array:
@@ -76,4 +102,4 @@ def variances(sets: Sets, values: Any) -> Array:
 
 
 def root_mean(totals: Array, count: Any) -> Array:
-    return np.where(totals > 0, np.sqrt(totals / count), 1.0)
+    return np.where(totals > 0, np.sqrt(abs(totals) / count), 1.0)

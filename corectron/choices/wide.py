@@ -1,142 +1,162 @@
-"""Tables with one row per choice, and columns such as price.beach, price1 or TRAIN_TT."""
+"""Tables with one row per choice, and a column for each item and stem."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from corectron.choices import cells
+from corectron.choices import answers, cells
 from corectron.choices.cells import Labels, key
 from corectron.choices.layout import AVAILABILITY, Layout, fold
-from corectron.choices.long import Long
-from corectron.choices.table import TEXT, Table, listing
-
-_JOIN = r"[._ :\-]"
-Columns = dict[str, tuple[str, str]]  # by an item's key: its spelling, and its column
+from corectron.choices.long import NOT_AVAILABILITY, Long, id_columns, turned_off
+from corectron.choices.stems import Columns, columns_of
+from corectron.choices.table import TEXT, Table, flag, listing
 
 
 def from_wide(table: Table, layout: Layout, with_choice: bool, known: Iterable[str]) -> Long:
     """`known` are the items that a saved model has met."""
-    chosen, stems = str(layout.chosen), layout.features or []
+    chosen, stems, known = str(layout.chosen), layout.features or [], set(known)
     named = table.find(chosen) is not None
-    answers = cells.labels(table[chosen], layout.is_text(chosen)) if named else None
-    said = {*known, *layout.codes.values(), *(answers.spellings if answers else ())}
-    by_stem = _columns(table.names, stems, set(map(key, said)))
-    spellings = {k: item for found in by_stem.values() for k, (item, _) in found.items()}
+    column = cells.labels(table[chosen], layout.is_text(chosen)) if named else None
+    given = [answers.parts(x, layout) for x in column.spellings] if column else []
+    distinct = list(dict.fromkeys(x for each in given for x in each))
+    said = known | set(map(key, layout.codes.values()))
+    if layout.legacy:
+        said |= set(map(key, distinct))
+    elif not layout.codes:
+        said |= {k for answer in distinct for k in answers.spellings_of(answer)}
+
+    roles = set() if layout.legacy else set(map(fold, layout.landmarks))
+    names = [name for name in table.names if fold(name) not in roles]
+    by_stem, strays = columns_of(names, stems, said, layout)
+    items = {k: item for found in by_stem.values() for k, (item, _) in found.items()}
     for stem, found in by_stem.items():
-        if not found and (table.find(stem) is None or not spellings):
+        if not found and (table.find(stem) is None or not items):
             raise ValueError(
                 f"no columns are named like {stem}.ITEM, {stem}1 or ITEM_{stem}. "
                 f"The columns are {listing(table.names)}"
             )
-    count, keys = len(table.rows), list(spellings)
+    if with_choice and named:
+        if layout.chosen_value:
+            raise ValueError(f"--chosen-value is for flags, but {chosen!r} names the chosen item")
+        whole = [x for k, x in items.items() if all(k in own for own in by_stem.values() if own)]
+        answers.check(distinct, layout, items, whole, settled=bool(known))
+    flags = {} if named else columns_of(names, [chosen], set(items), layout)[0][chosen]
+    offers = _availability(table, layout, names, items)
+    if not layout.legacy:
+        items = _real_items(table, layout, by_stem, items, said | {*flags, *offers})
+    if strays := [name for name in strays if name not in {c for _, c in offers.values()}]:
+        table.notes.append(f"These are named like a feature, but of no item: {listing(strays)}.")
+
+    count, keys = len(table.rows), list(items)
     origin, codes = np.tile(np.arange(count), len(keys)), np.repeat(np.arange(len(keys)), count)
-    ids: Any = cells.as_text(table[layout.set]) if layout.set else table.rows
-    long = Long(table, origin, Labels(origin, ids), Labels(codes, list(spellings.values())))
-    long.named_sets = False
+    parts = [cells.as_text(table[name]) for name in id_columns(table, layout)]
+    ids: Any = parts[0] if parts else table.rows
+    for part in parts[1:]:
+        ids = ids + "/" + part
+    long = Long(table, layout, origin, Labels(origin, ids), Labels(codes, list(items.values())))
 
-    def stacked(stem: str, found: Columns, filler: str) -> np.ndarray:
+    def stacked(stem: str, found: Columns) -> tuple[np.ndarray, np.ndarray]:
+        """The stem's columns on end, and whether each row has one."""
         long.headings[stem] = [found[k][1] if k in found else stem for k in keys]
-        parts = [table[found[k][1]] if k in found else np.full(count, filler, TEXT) for k in keys]
+        parts = [table[found[k][1]] if k in found else np.full(count, "", TEXT) for k in keys]
         mixed = len({part.dtype for part in parts}) > 1
-        return np.concatenate([cells.as_text(part) if mixed else part for part in parts])
+        column = np.concatenate([cells.as_text(part) if mixed else part for part in parts])
+        return column, np.isin(keys, list(found))[codes]
 
-    def of_items(stem: str) -> Columns:
-        return {
-            k: v for k, v in _columns(table.names, [stem], set(keys))[stem].items() if k in keys
-        }
-
-    usual = [stem for stem in AVAILABILITY if stem not in map(fold, stems) and of_items(stem)]
-    if available := layout.available or next(iter(usual), None):
-        if not (found := of_items(available)):
-            raise ValueError(f"no item has a column with the stem {available!r} of --available")
-        long.available = long.flags(available, stacked(available, found, "1")) == 1
-        if not layout.available:
-            used = listing([column for _, column in found.values()])
-            table.notes.append(f"{used} were taken to say which items are available.")
-
+    if offered_by := [offers[k][1] for k in keys if k in offers]:
+        long.offered_by, stem = offered_by, layout.available or "av"
+        long.mark_available(stem, *stacked(stem, offers))
     for stem, found in by_stem.items():
-        long.features[stem] = stacked(stem, found, "") if found else table[stem][origin]
-        if found and (lacking := [spellings[k] for k in keys if k not in found]):
-            long.absent[stem] = ~np.isin(keys, list(found))[codes]
+        if not found:
+            long.features[stem] = table[stem][origin]
+            continue
+        long.features[stem], present = stacked(stem, found)
+        if (absent := ~present & ~long.outside).any():
+            long.absent[stem], lacking = absent, [items[keys[c]] for c in np.unique(codes[absent])]
             table.notes.append(
                 f"There is no {stem!r} column for {listing(lacking)}; it counts as 0."
             )
 
-    if with_choice and answers is None and (found := of_items(chosen)):
-        long.chosen = long.flags(chosen, stacked(chosen, found, "0"), long.available)
+    if with_choice and flags.keys() & items:
+        long.mark_chosen(chosen, *stacked(chosen, flags))
     elif with_choice:
-        column = table[chosen]
-        picks = _decode(answers or cells.labels(column), layout, spellings)[origin]
-        long.chosen = (picks == codes).astype(float)
+        own = (column or cells.labels(table[chosen])).codes[origin]
+        meant = [{answers.item_of(x, layout, items) for x in each} for each in given] + [{None}]
+        long.chosen = np.array([[k in each for k in keys] for each in meant], float)[own, codes]
         wanted = f"one of the {'codes' if layout.codes else 'items'} "
-        wanted += listing(list(layout.codes or spellings.values()))
-        long.bad_cells(picks < 0, chosen, column[origin], wanted)
+        wanted += listing(list(layout.codes or items.values()))
+        bad = np.array([None in each for each in meant])[own]
+        long.bad_cells(bad, chosen, table[chosen][origin], wanted)
+    if long.chosen is not None and not known:
+        _never_chosen(long, distinct, items)
     return long
 
 
-def _columns(names: Sequence[str], stems: Sequence[str], said: set[str]) -> dict[str, Columns]:
-    """Each stem's column for each item. `said` are keys that may well be items."""
-    joined: dict[str, Columns] = {}
-    bare: dict[str, Columns] = {}
-    for stem in stems:
-        joined[stem], bare[stem] = {}, {}
-        s = re.escape(stem)
-        for name in names:
-            clear = re.fullmatch(rf"{s}{_JOIN}+(.+)|(.+?){_JOIN}+{s}|{s}(\d+)", name, re.I)
-            match = clear or re.fullmatch(rf"{s}(.+)|(.+){s}", name, re.I)
-            if not match or fold(name) in map(fold, stems):
-                continue
-            item = match[match.lastindex or 0]
-            if key(item) not in said and _has_longer_stem(name, item, stems, said):
-                continue
-            found = (joined if clear else bare)[stem]
-            if key(item) in found:
-                raise ValueError(
-                    f"both {found[key(item)][1]!r} and {name!r} hold {stem!r} of one item"
-                )
-            found[key(item)] = (item, name)
-    # In pbeach, only "beach" being an item, or cbeach being there too, shows that p is the stem.
-    shared = set.intersection(*map(set, bare.values())) if len(stems) > 1 else set()
-    likely = said | shared | {k for found in joined.values() for k in found}
-    return {
-        stem: {k: v for k, v in bare[stem].items() if k in likely} | joined[stem] for stem in stems
-    }
+def _real_items(
+    table: Table, layout: Layout, by_stem: dict[str, Columns], items: dict[str, str], said: set[str]
+) -> dict[str, str]:
+    """Without the likes of "response" in response_time.
 
-
-def _has_longer_stem(name: str, item: str, stems: Sequence[str], said: set[str]) -> bool:
-    """Whether this is like price_net.beach, which is not the price of an item "net.beach"."""
-    words = re.split(rf"{_JOIN}+|(?<=\D)(?=\d+$)", item)
-    at_the_far_end = words[-1] if name.endswith(item) else words[0]
-    longer = [re.escape(stem) for stem in stems if len(stem) > len(name) - len(item)]
-    claimed = any(re.search(rf"^{stem}{_JOIN}|{_JOIN}{stem}$", name, re.I) for stem in longer)
-    return claimed or (len(words) > 1 and key(at_the_far_end) in said)
-
-
-def _decode(answers: Labels, layout: Layout, spellings: dict[str, str]) -> np.ndarray:
-    """The position of each row's chosen item, or −1."""
-    position = {k: i for i, k in enumerate(spellings)}
-    items = listing(list(spellings.values()))
-    codes = {key(code): key(item) for code, item in layout.codes.items()}
-    if unknown := [item for item in layout.codes.values() if key(item) not in position]:
-        raise ValueError(f"--codes names {listing(unknown)}, but the items are {items}")
-
-    def find(answer: str) -> int:
-        if codes:
-            return position.get(codes.get(key(answer), ""), -1)
-        numbered = re.fullmatch(r"[^\W\d]+[ _]?(\d+)", answer)  # such as choice1
-        return position.get(key(answer), position.get(numbered[1] if numbered else "", -1))
-
-    found = [find(answer) for answer in answers.spellings]
-    unchosen = set(position.values()) - set(found)
-    # With answers 0 and 1 and items 1 and 2, the 1 may mean either.
-    shifted = "0" in answers.spellings and "0" not in position and unchosen
-    if not codes and found and (max(found) < 0 or shifted):
-        example = ",".join(f"{i}={item}" for i, item in enumerate(spellings.values(), 1))
-        raise ValueError(
-            f"{layout.chosen!r} holds {listing(sorted(answers.spellings), 10)}, but the items are "
-            f"{items}, and the table does not say which is which. Say so with --codes; counting "
-            f"from 1 in the order of the columns, that would be --codes {example!r:.200}"
+    With codes, an item must have one. Without, one that nothing else speaks of must have the stems
+    that all the others have.
+    """
+    if layout.codes:
+        real = set(map(key, [*layout.codes.values(), layout.outside or ""]))
+        why = "have no code in --codes"
+    else:
+        sure = said & items.keys()
+        usual = [found for found in by_stem.values() if sure and sure <= found.keys()]
+        real = sure | {k for k in items if all(k in found for found in usual)}
+        why = "lack a feature and were never chosen. To keep one, give every item a code in --codes"
+    if not real & items.keys():
+        raise ValueError(f"none of the items {listing(list(items.values()))} is in --codes")
+    if strays := [item for k, item in items.items() if k not in real]:
+        columns = [found[k][1] for found in by_stem.values() for k in found if k not in real]
+        table.notes.append(
+            f"Left out the items {listing(strays)}, of the columns {listing(columns)}, which {why}."
         )
-    return np.array([*found, -1])[answers.codes]
+    return {k: item for k, item in items.items() if k in real}
+
+
+def _availability(table: Table, layout: Layout, names: list[str], items: dict[str, str]) -> Columns:
+    if turned_off(table, layout):
+        return {}
+    usual = [stem for stem in AVAILABILITY if stem not in map(fold, layout.features or ())]
+    offers, unmatched = Columns(), []
+    for stem in [layout.available] if layout.available else usual:
+        found = columns_of(names, [stem], set(items), layout)[0][stem]
+        unmatched += [name for k, (_, name) in found.items() if k not in items]
+        if not (offers and layout.legacy):
+            offers = {k: v for k, v in found.items() if k in items} | offers
+    if layout.available and not offers:
+        raise ValueError(f"no item has a column with the stem {layout.available!r} of --available")
+    columns = {name: table.columns[table.names.index(name)] for name in unmatched}
+    if flags := [n for n, column in columns.items() if np.isfinite(cells.flags(column)).all()]:
+        doubt = f"{listing(flags)} may say what is on offer, but for none of the items "
+        doubt += listing(list(items.values()))
+        if not (offers or layout.legacy):
+            numbers = [re.sub(r"\D", "", name) or "?" for name in flags]
+            example = ",".join(map("=".join, zip(numbers, items.values(), strict=False)))
+            how = f"with --codes, such as {flag('codes', example)}"
+            raise ValueError(
+                f"{doubt}. Say whose each is, {'by renaming it' if '?' in numbers else how}. "
+                + NOT_AVAILABILITY
+            )
+        table.warnings.append(f"{doubt}, so were not used. Name each after its item.")
+    return offers
+
+
+def _never_chosen(long: Long, distinct: list[str], items: dict[str, str]) -> None:
+    """Such an item may be a stray column, like price_paid."""
+    taken = np.bincount(long.items.codes, (long.chosen == 1) | long.outside)
+    never = [item for item, times in zip(items.values(), taken, strict=True) if not times]
+    if never and len(never) < len(items):
+        meant = {x: answers.item_of(x, long.layout, items) for x in distinct}
+        codes = {x: items[k] for x, k in meant.items() if k is not None and k in items}
+        codes = codes or {item: item for item in items.values() if item not in never}
+        keep = flag("codes", ",".join(map("=".join, sorted(codes.items()))))
+        long.table.notes.append(
+            f"Never chosen: {listing(never)}. To leave out what is no item, pass {keep:.300}"
+        )

@@ -76,4 +76,4 @@ def logit_hits(X: Array, y: np.ndarray) -> np.ndarray:
     while (t := len(picks)) < len(X):
         w = fit_logit(X[:t], y[:t], w)
         picks += list((X[t : t + 1 + t // 10] @ w).argmax(axis=1))
-    return picks == y
+    return np.equal(picks, y)

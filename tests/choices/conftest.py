@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from corectron.choices import replay
+
 
 @pytest.fixture
 def trips():
@@ -22,3 +24,18 @@ def trips():
 @pytest.fixture
 def columns():
     return {"set": "trip", "item": "mode", "chosen": "chosen", "features": ["cost", "time", "seat"]}
+
+
+@pytest.fixture
+def play(tmp_path, columns):
+    def from_file(content, **options):
+        (tmp_path / "data").write_bytes(content.encode() if isinstance(content, str) else content)
+        return replay(tmp_path / "data", **columns | options)
+
+    return from_file
+
+
+@pytest.fixture
+def clean(trips, columns):
+    """What every twin of `trips` must give."""
+    return replay(trips, **columns).to_dict()

@@ -53,15 +53,6 @@ SAVED = {
 }
 
 
-@pytest.fixture
-def play(tmp_path, columns):
-    def from_file(content, **options):
-        (tmp_path / "data").write_bytes(content.encode() if isinstance(content, str) else content)
-        return replay(tmp_path / "data", **columns | options)
-
-    return from_file
-
-
 @pytest.mark.parametrize("way", SAVED)
 def test_a_file_as_people_save_it(way, trips, columns, play):
     assert play(SAVED[way](trips), features=None).to_dict() == replay(trips, **columns).to_dict()

@@ -47,6 +47,7 @@ def test_weights_are_in_the_files_units(trips, columns):
     assert cents.weights == pytest.approx(euros.weights | {"cost": euros.weights["cost"] / 100})
 
 
+@pytest.mark.filterwarnings("ignore:.*far from the other values")
 def test_nothing_in_the_future_changes_a_prediction(trips, columns):
     later = pd.DataFrame([["z", "ship", 1e9, 1, "deck", 1], ["z", "bus", 0, 2, "none", 0]])
     longer = replay(pd.concat([trips, later.set_axis(trips.columns, axis=1)]), **columns)

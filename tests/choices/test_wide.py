@@ -1,5 +1,7 @@
 """A wide table is the long table that it stands for."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -95,3 +97,98 @@ def test_availability_and_an_item_without_a_column():
 def test_a_bad_wide_table(table, options, message):
     with pytest.raises(ValueError, match=message):
         play(table, **options)
+
+
+CODES = {"codes": "1=beach,2=old pier,3=boat"}
+
+
+@pytest.mark.parametrize("template", ["{stem}_alt{item}", "Option {item} {stem}", "{stem}_0{item}"])
+def test_a_word_before_an_items_number(template):
+    report = play(wide(template, [1, 2, 3]))
+    assert report.to_dict() == play(wide("{stem}{item}", [1, 2, 3])).to_dict()
+
+
+@pytest.mark.parametrize("name", ["av3", "avail_3", "av_alt3"])
+def test_availability_by_code(name):
+    offered = (RNG.random(40) < 0.5) | (ANSWERS == 2)
+    table = wide("{stem}_{item}", WORDS, [1, 2, 3])
+    report = play(table.assign(**{name: offered}), **CODES)
+    assert report.to_dict() == play(table.assign(av_boat=offered), **CODES).to_dict()
+    free = table.drop(columns="choice").assign(price_boat=0, time_boat=0, **{name: offered})
+    assert (report.model.recommend(free).item == "boat").tolist() == offered.tolist()
+
+
+def test_availability_of_no_item_is_refused():
+    table = wide("{stem}_{item}", WORDS).assign(av1=1, av2=1, av3=1)
+    with pytest.raises(ValueError, match=r"--codes '1=beach,2=old pier,3=boat'.*--available none"):
+        play(table)
+    assert same(play(table, **CODES), expected())
+    assert same(play(table, available="none"), expected())
+
+
+@pytest.mark.parametrize(("answers", "options"), [(None, {}), ([1, 2, 3], CODES)])
+def test_a_stray_column_makes_no_item(answers, options):
+    table = wide("{stem}_{item}", WORDS, answers).assign(response_time=0)
+    report = play(table, **options)
+    assert same(report, expected())
+    assert "Left out the items 'response'" in report.notes[0]
+    assert "response" not in set(report.model.recommend(table).item)
+
+
+def test_an_item_that_is_never_chosen_is_named():
+    table = wide("{stem}_{item}", WORDS).assign(price_paid=0, time_paid=0)
+    codes = re.fullmatch("Never chosen: 'paid'.* --codes '(.*)'", play(table).notes[0])[1]
+    report = play(table, codes=codes)
+    assert same(report, expected())
+    assert "paid" not in set(report.model.recommend(table).item)
+
+
+@pytest.mark.parametrize("features", ["price", "price,time"])
+def test_a_new_item_whose_name_ends_in_an_old_ones(features):
+    table = wide("{stem}_{item}", WORDS)
+    new = table[:1].assign(price_speed_boat=-5, time_speed_boat=-5)
+    assert play(table, features).model.recommend(new).item[0] == "speed_boat"
+
+
+@pytest.mark.parametrize(
+    ("items", "answers", "codes"),
+    [
+        ([0, 1, 2], [1, 2, 3], "1=0,2=1,3=2"),
+        ([0, 1, 2], [1, 2, 2], "1=0,2=1,3=2"),
+        ([1, 2, 3], [0, 1, 2], "0=1,1=2,2=3"),
+        (list("ABC"), [0, 1, 2], "0=A,1=B,2=C"),
+        (list("ABC"), [10, 20, 30], "10=A,20=B,30=C"),
+    ],
+)
+def test_the_suggested_codes_are_the_right_ones(items, answers, codes):
+    table = wide("{stem}_{item}", items, answers).assign(response_time=1)
+    with pytest.raises(ValueError, match=f"--codes {codes}( |$)"):
+        play(table, skip_bad=True)
+    assert len(set(answers)) < 3 or same(play(table, codes=codes), expected())
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"outside": 3},
+        {"outside": 3, "codes": "1=1,2=2"},
+        {"outside": "no", "codes": "1=1,2=2,3=no"},
+    ],
+)
+def test_none_of_these(options):
+    table = wide("{stem}_{item}", [1, 2, 3])
+    without = table.drop(columns=["price_3", "time_3"])
+    assert same(play(without, **options), play(table.assign(price_3=0, time_3=0)))
+    with pytest.raises(ValueError, match="pass --outside 3"):
+        play(without)
+
+
+def test_ranks_and_baskets():
+    ranks = (PRICE + TIME + RNG.gumbel(size=(40, 3))).argsort().argsort() + 1
+    table = wide("{stem}_{item}", list("abc")).drop(columns="choice")
+    ranked = table.assign(**{f"choice_{x}": rank for x, rank in zip("abc", ranks.T, strict=True)})
+    with pytest.raises(ValueError, match="pass --chosen-value 1"):
+        play(ranked)
+    listed = table.assign(choice=["; ".join(np.array(list("abc"))[row < 3]) for row in ranks])
+    best_two = play(ranked, chosen_value="1,2", several=True)
+    assert best_two.to_dict() == play(listed, several=True).to_dict()

@@ -1,0 +1,113 @@
+"""Finding the flag that a table needs, by trying each likely one on its first rows."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from corectron.choices import cells, units
+from corectron.choices.layout import Layout, fold
+from corectron.choices.long import Long
+from corectron.choices.table import Table, flag
+
+Change = tuple[dict[str, Any], str]  # to a layout, and the words that propose it
+_YES = re.compile(r"(1|x|chosen|choice|selected|picked|best|first|bought|taken|yes|ja|oui|s[ií])")
+_NO = re.compile(r"(not?\b|non|un|reject|false|nein|nicht|worst|0$|-).*")
+
+
+def suggestion(layout: Layout, attempt: Callable[[Layout], tuple[Long, np.ndarray]]) -> str:
+    """A sentence with a flag that mends nine faults in ten, or "".
+
+    `attempt` reads the first rows, and says which of them are in a bad set.
+    """
+
+    def mends(changes: dict[str, Any]) -> bool:
+        with suppress(ValueError):
+            tried, left = attempt(replace(layout, **changes))
+            split_up = (~tried.outside).sum() < 1.5 * len(tried.sets.spellings)
+            return left.mean() <= bad.mean() / 10 and not ("set" in changes and split_up)
+        return False
+
+    try:
+        long, bad = attempt(layout)
+    except ValueError:
+        return ""
+    marks, others = (list(_marks(long)), list(_others(long))) if bad.any() else ([], [])
+    both = [(a | b, f"{x}. {y}") for a, x in marks[:1] for b, y in others]
+    fitting = ". ".join(words for changes, words in marks if mends(changes))
+    return fitting or next((words for changes, words in others + both if mends(changes)), "")
+
+
+def _marks(long: Long) -> Iterator[Change]:
+    """The values that may mark a chosen row. Counting cannot tell 1 from 2, or yes from no."""
+    layout = long.layout
+    columns = long.headings.get(str(layout.chosen), [] if layout.wide else [str(layout.chosen)])
+    held = [long.table[name] for name in columns if long.table.find(name) is not None]
+    if layout.chosen_value or not held:
+        return
+    column = np.concatenate([cells.as_text(each) for each in held])
+    if np.isnan(cells.flags(column))[~cells.is_missing(column)].any():
+        values = sorted(cells.labels(column).spellings, key=lambda x: (len(x), x))
+        likely = [x for x in values if _YES.fullmatch(cells.plain(x))]
+        likely = likely or [x for x in values if not _NO.fullmatch(fold(x))]
+        for value in ["0"] * (values[:3] == ["0", "1", "2"]) + likely[:3]:  # ranks from 0
+            words = f"If {value!r:.40} marks the chosen row, pass {flag('chosen-value', value)}"
+            yield {"chosen_value": value}, words
+
+
+def _others(long: Long) -> Iterator[Change]:
+    layout, table = long.layout, long.table
+    if not layout.wide:
+        roles = {*map(fold, layout.landmarks), ""}
+        columns = [name for name in table.names if fold(name) not in roles]
+        likely = sorted(columns, key=lambda x: not re.search("id|pers|resp|task|quest", fold(x)))
+        for name in likely[:20]:
+            before = table.names.index(name) < (table.find(str(layout.set)) or 0)
+            pair = f"{name},{layout.set}" if before else f"{layout.set},{name}"
+            yield {"set": pair}, f"If the id is in two parts, pass {flag('set', pair)}"
+    if layout.outside is None:
+        for name in _opt_outs(long):
+            words = f"If {name!r:.40} means none of these, pass {flag('outside', name)}"
+            yield {"outside": name}, words
+        if long.chosen is not None and 1 in long.chosen:
+            yield {"outside": "none"}, "If people may take nothing, pass --outside none"
+    yield {"several": True}, "If people may take several, pass --several"
+
+
+def _opt_outs(long: Long) -> list[str]:
+    """The items that have no features in any row, and the answers that name no item."""
+    layout, table = long.layout, long.table
+    if layout.wide:
+        if table.find(str(layout.chosen)) is None:
+            return []
+        codes, spellings = cells.labels(table[str(layout.chosen)])
+        picked = np.isin(np.arange(len(codes)), long.origin[long.chosen == 1])
+        return [spellings[code] for code in np.unique(codes[~picked & (codes >= 0)])[:5]]
+    gaps = np.any([cells.is_missing(x) for x in long.features.values()], axis=0)
+    whole = long.items.codes[~np.broadcast_to(gaps, long.origin.shape)]
+    return [x for code, x in enumerate(long.items.spellings[:100]) if code not in whole][:5]
+
+
+def extra_headers(table: Table, layout: Layout) -> int:
+    """How many rows under the header are more of it, as a survey's questions or the units are.
+
+    Such a row has no number and nothing that recurs, and has words above a column of numbers.
+    """
+    columns = [
+        [fold(cell) for cell in cells.as_text(column[:100]).tolist()]
+        for j, column in table.columns.items()
+        if layout.may_use(table.names[j])
+    ]
+    numeric = [[bool(units.split(cell)[0]) for cell in column] for column in columns]
+
+    def is_header(i: int) -> bool:
+        filled = [j for j, column in enumerate(columns) if column[i] not in cells.MISSING]
+        return not any(
+            numeric[j][i] or columns[j][i] in columns[j][i + 1 :] for j in filled
+        ) and any(2 * sum(numeric[j][i + 1 :]) >= len(numeric[j]) - i - 1 for j in filled)
+
+    rows = range(0 if layout.legacy else min(5, len(table.rows) - 1))
+    return next((i for i in rows if not is_header(i)), len(rows))

@@ -1,0 +1,39 @@
+"""One set's rows as an action set. They are valid already, and it remembers what it answered."""
+
+from typing import Any
+
+import numpy as np
+
+from corectron._validate import Array
+from corectron.actions import ActionSet
+
+
+class Offer(ActionSet):
+    """An action is one row. Among equal scores the later row wins."""
+
+    rows: Array
+
+    def __init__(self) -> None:
+        self.picks: list[Any] = []
+
+    def _best(self, scores: Array) -> Array:
+        pick = len(self.rows) - 1 - int(self.rows.dot(scores)[::-1].argmax())
+        self.picks.append(pick)
+        return self.rows[pick]
+
+    def contains(self, action: Any) -> bool:
+        return True
+
+    def same(self, a: Array, b: Array) -> bool:
+        return False  # equal rows have been recognised by their bytes
+
+
+class Basket(Offer):
+    """An action is the sum of m rows."""
+
+    m = 1
+
+    def _best(self, scores: Array) -> Array:
+        pick = self.rows.dot(scores).argsort(kind="stable")[-self.m :]
+        self.picks.append(pick)
+        return self.rows[np.sort(pick)].sum(axis=0)

@@ -1,0 +1,64 @@
+"""Cells that are more than a number: ₹20, 15 min, 10%, 1:30:00, or a date, in lower case."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from corectron._validate import Array
+
+SHARED = 0.9  # of a column's cells must have its unit; the rest are faults of their rows
+_SIGNS = "".join(c for c in map(chr, range(2**16)) if unicodedata.category(c) == "Sc")
+# Only money may come before a number, or "zone 1" would be one.
+_MONEY = (
+    rf"[a-z]{{0,3}}[{_SIGNS}]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek|nok|dkk|pln|brl|zar"
+    r"|kr|rs|rp|zł"
+)
+_QUANTITY = re.compile(
+    rf"([+-]?)(?:({_MONEY}|%)\.? ?)?([+-]?[.,]?\d(?:[\d.,'’ ]*\d)?(?:e[+-]?\d+)?) ?"
+    rf"((?!(?:st|nd|rd|th)\b)(?:[^\W\d_]|[{_SIGNS}%°/])(?:/100|\D){{0,20}}(?:(?<=m)[23])?)?"
+)
+_SYNONYMS = {"minute": "min", "hour": "h", "hr": "h", "eur": "€", "gbp": "£"}
+_DURATION = re.compile(r"(?:(-?\d+) days?,? \+?)?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+DATE = re.compile(r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d{4}|\d\d))([ t]\d.*)?")
+
+
+def split(cell: str) -> tuple[str, str]:
+    """The number as it is written, and its unit. Any other cell is ("", "")."""
+    if not (match := _QUANTITY.fullmatch(cell)):
+        return "", ""
+    sign, before, number, after = match.groups("")
+    unit = re.sub(r"(?<=[a-z]{2})s$", "", f"{before} {after}".strip(" ."))
+    return sign + number, _SYNONYMS.get(unit, unit)
+
+
+def is_money(unit: str) -> bool:
+    return bool(re.match(rf"({_MONEY})(?![a-z])", unit))
+
+
+def stripped(cells: list[str], counts: np.ndarray) -> tuple[list[str], str]:
+    """The cells without the unit that they share, if they do. `counts` says how often each is met.
+
+    A currency sign may be left off. Any other unit may not, as in 800 beside 1.2k, or 5 beside 10%.
+    """
+    parts = [split(cell) for cell in cells]
+    found = {unit for _, unit in parts} - {""}
+    if len(found) != 1:
+        return cells, ""
+    (unit,) = found
+    if re.fullmatch(_MONEY, unit):
+        return [number or cell for (number, _), cell in zip(parts, cells, strict=True)], unit
+    numbers = [number if own or not number.strip("0.,") else "" for number, own in parts]
+    if unit != "%" and counts @ np.array(numbers, object).astype(bool) < SHARED * counts.sum():
+        return cells, ""
+    return numbers, unit
+
+
+def durations(cells: list[str], counts: np.ndarray) -> Array | None:
+    """The minutes in cells like 1:30, 1:30:00 or 2 days, 1:30:00, if the column holds such."""
+    if not any(":" in cell for cell in cells):
+        return None
+    found = [_DURATION.fullmatch("0:00" if cell == "0" else cell) for cell in cells]
+    parts = np.array([match.groups("0") if match else ["nan"] * 4 for match in found], float)
+    minutes = parts @ [86400, 3600, 60, 1] / 60
+    return minutes if counts @ ~np.isnan(minutes) >= SHARED * counts.sum() else None
