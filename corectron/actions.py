@@ -96,7 +96,7 @@ class TopM(ActionSet):
 
     def _best(self, scores: Array) -> Array:
         action = np.empty(self.n)
-        action[scores.argsort(kind="stable")] = self._ascending
+        action[scores.argsort(-1, "stable")] = self._ascending
         return action
 
     def contains(self, action: ArrayLike) -> bool:

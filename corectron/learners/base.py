@@ -13,7 +13,7 @@ from scipy.linalg.blas import ddot
 from corectron import _archive
 from corectron._labels import Labels
 from corectron._validate import _FLOAT, Array, vector, whole
-from corectron.actions import ActionSet, as_action_set
+from corectron.actions import ActionSet, TopM, as_action_set
 from corectron.learners.attributes import OwnsArrays, fix_arguments, is_ours, parameters
 from corectron.learners.inverse_root import InverseRoot
 from corectron.learners.projection import Ball
@@ -86,15 +86,21 @@ class Learner(OwnsArrays, ABC):
         Raises:
             ValueError: An argument is bad. The message names it, and nothing has changed.
         """
-        offer = as_action_set(actions, self.n)
-        if (  # plain arrays, the usual case, need no converting and have no labels
-            type(chosen) is ndarray
+        # Plain arrays need no converting and have no labels. Nor has TopM, whose round is so
+        # cheap that even asking it would show. A first round also checks a prior's labels.
+        if type(actions) is TopM and actions.signs is None and actions.n == self.n:
+            offer: ActionSet = actions
+            plain = True
+        else:
+            offer = as_action_set(actions, self.n)
+            plain = offer is actions or type(actions) is ndarray
+            plain = plain and offer._labels() is None and self.rounds > 0
+        if (
+            plain
+            and type(chosen) is ndarray
             and chosen.dtype is _FLOAT
             and chosen.shape == (self.n,)
             and (type(context) is ndarray or context is None)
-            and (offer is actions or type(actions) is ndarray)
-            and offer._labels() is None
-            and self.rounds  # the first round also checks the labels of a prior
         ):
             return self._round(offer, chosen, self._features(context))
         action, labels = vector(offer._flat(chosen), self.n, "chosen"), self._labels.draft()

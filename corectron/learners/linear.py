@@ -2,13 +2,14 @@
 
 from abc import abstractmethod
 from math import isfinite, prod
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot, dnrm2
 
 from corectron import _memory
-from corectron._validate import Array, shaped, vector, whole
+from corectron._validate import _FLOAT, Array, shaped, vector, whole
 from corectron.learners.base import Learner
 from corectron.learners.inverse_root import OVERFLOW
 
@@ -39,6 +40,7 @@ class LinearLearner(Learner):
         self.shared = bool(shared)
         shape = (self.n,) * (not shared) + ((self.context_dim,) if self.context_dim else ())
         self.d = prod(shape)
+        self._vector_shape = shape[1:] or None  # of a context, where that is a vector
         _memory.require(matrices * self.d**2 + self.d, f"dimension {self.d:,} (n × context_dim)")
         self._w: Array = np.zeros(shape) if prior is None else shaped(prior, shape, "prior").copy()
         self._prior = None if prior is None else self._w.copy()
@@ -55,6 +57,10 @@ class LinearLearner(Learner):
         return self._w.copy()
 
     def _features(self, context: ArrayLike | None) -> Array | None:
+        z: Any = context
+        usual = type(z) is np.ndarray and z.dtype is _FLOAT and z.shape == self._vector_shape
+        if usual and isfinite(ddot(z, z)):  # what `vector` accepts, without the cost of the call
+            return z
         p = self.context_dim
         if context is None:
             if p:
@@ -71,7 +77,7 @@ class LinearLearner(Learner):
         return z
 
     def _lasting_shape(self) -> tuple[int, ...] | None:
-        return (self.n, self.d) if self.shared else self._w.shape[1:] or None
+        return (self.n, self.d) if self.shared else self._vector_shape
 
     def _recalled(self, z: Array | None) -> Array | None:
         """The features again, from that part."""
