@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import rewrite
 
@@ -104,6 +105,24 @@ def test_a_network_and_a_table_of_features_are_saved_once(tmp_path):
         for each in (learner, twin):
             each.learn(trip, trip.argmax(-F @ [0.1, 3, 1]), F)
     assert twin.weights.tobytes() == learner.weights.tobytes()
+
+
+def on_shared_features(learner, ends):
+    F = pd.DataFrame(np.random.default_rng(0).random((300, 3)), columns=["km", "toll", "hills"])
+    trips = [LONG.between(0, end) for end in ends]
+    learner.play((trip, trip.argmax(-F.to_numpy() @ [1, 0.1, 3]), F) for trip in trips)
+    return learner, F
+
+
+def test_the_record_of_shared_features_and_labels_still_opens_and_continues():
+    """This file was saved after the first trips below. It must never be rewritten."""
+    old = load(Path(__file__).parent / "format_2/shared.npz")
+    inner = CoRectron(300, 3, lam=1, prior=[-1, -1, 0], shared=True)
+    new, F = on_shared_features(Rehearsed(inner, repeats=2), [20, 50, 90])
+    assert old.scores(F.iloc[:, ::-1]) == pytest.approx(new.scores(F))
+    for learner in (old, new):
+        on_shared_features(learner, [30, 70, 140])
+    assert old.weights == pytest.approx(new.weights, rel=1e-6)
 
 
 def test_a_users_own_set_is_refused_until_it_is_forgotten(tmp_path):

@@ -23,7 +23,8 @@ class Rehearsed(Wrapper):
     count the rehearsals too. For a noisy user, wrap an `Averaged` and take fewer repeats.
 
     Each round is kept as a copy. An action set of your own is copied by `copy.deepcopy`, so give a
-    large one that never changes a `__deepcopy__` that returns it.
+    large one that never changes a `__deepcopy__` that returns it. A kernel learner stores its
+    mistakes in rehearsals too, and slows down with them.
 
     Args:
         learner: Any other learner. It is kept as `learner`, and goes on learning.

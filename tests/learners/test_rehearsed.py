@@ -4,7 +4,18 @@ import numpy as np
 import pytest
 from support import LEARNERS, NEWER, N, P, rounds, snapshot, trained
 
-from corectron import Averaged, CoRectron, Rehearsed, TopM, set_memory_limit
+from corectron import (
+    Assignment,
+    Averaged,
+    CoRectron,
+    LinearProgram,
+    Rehearsed,
+    Roads,
+    TopM,
+    set_memory_limit,
+)
+from corectron.experiments.runs import play, stream
+from corectron.experiments.scenarios import Scenario
 
 
 def by_hand(inner, history, repeats, memory, seed):
@@ -69,6 +80,31 @@ def test_a_users_own_set_may_be_changed_between_rounds(handle):
         own.rows[:] = X
         learner.learn(own, chosen, z)
     assert np.array_equal(learner.weights, trained(NEWER["Rehearsed"]()).weights)
+
+
+def test_changing_what_a_set_was_made_from_leaves_the_past_alone():
+    weights, allowed, signs = np.ones((1, N)), np.ones((2, 2), bool), -np.ones(N)
+    ends, top = np.array([[0, 1], [0, 1], [1, 2], [1, 2]]), TopM(N, 2)
+    top.signs = signs
+    program = LinearProgram(N, weights, [2], bounds=(0, 1), signs=signs)
+    learner = Rehearsed(CoRectron(N), repeats=1)
+    for actions in (program, Assignment(2, 2, allowed=allowed), Roads(ends).between(0, 2), top):
+        learner.learn(actions, actions.argmax([-1, -2, -3, -1]))
+    before = snapshot(learner)
+    for array in (weights, allowed, signs, ends):
+        array.fill(0)
+    assert snapshot(learner) == before
+
+
+@pytest.mark.slow
+def test_the_defaults_cut_the_papers_regret_to_two_fifths_or_less():
+    def regret(wrap):
+        runs = [stream(Scenario(), seed) for seed in (20, 21)]
+        return np.mean(
+            [s.regrets(play(wrap(CoRectron(10, 10, lam=0.1)), s)[0]).sum() for s in runs]
+        )
+
+    assert regret(Rehearsed) <= min(2.5, regret(lambda plain: plain) / 2.5)
 
 
 def test_the_memory_limit_counts_what_is_kept_and_refuses_a_round_whole():
