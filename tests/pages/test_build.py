@@ -28,6 +28,14 @@ plt.plot([0, 1])
 show("A " + "caption.", "A " + "line.")
 """
 SLEEP = "import time; print(time.time()); time.sleep(1); print(time.time())"
+MEET = """
+import glob, os
+open(f"{os.getpid()}.here", "w").close()
+deadline = time.time() + 200
+while len(glob.glob("*.here")) < 2:
+    assert time.time() < deadline, "no other notebook ran meanwhile"
+    time.sleep(0.1)
+"""
 
 
 @pytest.fixture
@@ -39,7 +47,8 @@ def project(tmp_path, write_notebook):
     for name in ("_config.yml", "book/references.bib"):
         shutil.copy(ROOT / name, root / name)
     (root / "notebooks").mkdir()
-    (root / "_toc.yml").write_text("root: book/index\nsections:\n- file: notebooks/learner\n")
+    contents = "format: jb-book\nroot: book/index\nchapters:\n- file: notebooks/learner\n"
+    (root / "_toc.yml").write_text(contents)
     write_notebook(root / "book/index.ipynb", FIGURE)
     write_notebook(root / "notebooks/learner.ipynb", USES_THE_LEARNER)
     return root
@@ -117,12 +126,7 @@ def test_a_hidden_draft_is_no_part_of_the_sweeps_key(tmp_path):
 def test_timed_pages_run_alone_and_others_together(
     tmp_path, write_notebook, empty_cache, monkeypatch
 ):
-    def meeting(own, other):
-        wait = f"while not os.path.exists('{other}'):\n    assert time.time() < end; time.sleep(.1)"
-        return f"import os, time\nopen('{own}', 'w').close()\nend = time.time() + 200\n{wait}"
-
-    cells = {"a": [SLEEP, meeting("a", "b")], "timed": [(SLEEP, "timed")]}
-    cells["b"] = [SLEEP, meeting("b", "a")]
+    cells = {"a": [SLEEP, MEET], "timed": [(SLEEP, "timed")], "b": [SLEEP, MEET]}
     paths = [write_notebook(tmp_path / f"{name}.ipynb", *own) for name, own in cells.items()]
     notebooks = {path: read(path) for path in paths}
     monkeypatch.setattr(results, "cpu_count", lambda: 2)

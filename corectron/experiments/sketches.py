@@ -1,0 +1,33 @@
+"""Arrows and ellipses in the plane, for the pictures that come before a formula."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from corectron.experiments.figures import STYLES
+
+USER, LEARNER, RESIDUAL = "0.25", STYLES["corectron-l"].color, "#C58500"
+
+
+def arrow(ax: Axes, start: Any, end: Any, color: str, label: str = "", at: Any = (5, 5)) -> None:
+    """The label stands `at` so many points from the arrow's head."""
+    style = {"arrowstyle": "-|>", "color": color, "lw": 2, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", end, start, arrowprops=style)
+    ax.annotate(label, end, at, textcoords="offset points", color=color, fontsize=12)
+
+
+def ellipse(ax: Axes, centre: ArrayLike, shape: ArrayLike, **line: Any) -> None:
+    """The points v with ⟨v − centre, shape⁻¹(v − centre)⟩ = 1."""
+    angles = np.linspace(0, 2 * np.pi, 200)
+    circle = np.array([np.cos(angles), np.sin(angles)])
+    ax.plot(*(np.reshape(centre, (2, 1)) + np.linalg.cholesky(np.array(shape)) @ circle), **line)
+
+
+def one_round(ax: Axes, actions: Any, recommended: Any, chosen: Any) -> None:
+    """Dots for the actions, a star for the user's, a ring for the learner's, and the residual."""
+    ax.scatter(*np.transpose(actions), color="0.6", s=20)
+    ax.scatter(*chosen, marker="*", s=200, color=USER)
+    ax.scatter(*recommended, s=200, facecolors="none", edgecolors=LEARNER, lw=2)
+    arrow(ax, chosen, recommended, RESIDUAL)
