@@ -1,7 +1,7 @@
 """The runs that the scorecard judges and that "A closer look" draws, so the two pages agree."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
@@ -11,12 +11,15 @@ from corectron import KONS, ONS, LinearKernel
 from corectron.experiments import sweep as grids
 from corectron.experiments import tuning
 from corectron.experiments.feedback import NOISY
-from corectron.experiments.runs import stream
+from corectron.experiments.proofs.instances import instance
+from corectron.experiments.runs import Setting, stream
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import Interval, paired
 from corectron.experiments.sweep import BANDWIDTHS, COEFFICIENTS, coefficient_grid, sweep
+from corectron.experiments.timing import as_printed, race
 from corectron.experiments.variants import LiteralKONS
 
+TIMED_ROUNDS = 1000  # a round of a linear method costs no more later on
 PAST_THE_EDGE = (1e-6, 1e-5, 1e-4, 3e-4, 0.001, 0.003, 0.01, 0.1, 1.0)
 METAGRAD_GRIDS = {
     "corectron-l": (1e-4, 3e-4, 0.001, 0.003, 0.01),
@@ -31,10 +34,31 @@ class Audit:
     seeds: int = 10
     jobs: int = -1
     first_seed: int = 0
+    timed_seeds: int = 5
 
     def _run(self, scenarios: list, methods: tuple, coefficients: tuple) -> pd.DataFrame:
         grid = coefficient_grid(scenarios, methods, coefficients, self.seeds, self.first_seed)
         return sweep(grid, self.jobs)
+
+    def at(self, method: str, *coefficients: float, bandwidth: float | None = None) -> pd.DataFrame:
+        """One method in one scenario, for a question that needs no whole grid."""
+        scenario = Scenario(self.kernel_horizon, bandwidth) if bandwidth else Scenario(self.horizon)
+        return self._run([scenario], (method,), coefficients)
+
+    def _timed(self, scenario: Scenario, methods: tuple) -> list[Setting]:
+        seeds = min(self.seeds, self.timed_seeds)
+        return coefficient_grid([scenario], methods, COEFFICIENTS, seeds, self.first_seed)
+
+    @cached_property
+    def linear_times(self) -> pd.DataFrame:
+        """The formulas as printed, side by side. They keep no counts, so ours are filled in."""
+        grid = self._timed(Scenario(min(self.horizon, TIMED_ROUNDS)), grids.LINEAR_METHODS)
+        counted = sweep(grid, self.jobs)
+        return race(grid, make=as_printed).assign(projections=counted.projections)
+
+    @cached_property
+    def kernel_times(self) -> pd.DataFrame:
+        return race(self._timed(Scenario(self.kernel_horizon, 1.0), ("corectron-k", "kons")))
 
     @cached_property
     def linear(self) -> pd.DataFrame:
@@ -59,8 +83,11 @@ class Audit:
 
     @cached_property
     def kernel(self) -> pd.DataFrame:
+        return self.on_kernel_data(*grids.KERNEL_METHODS, "corectron-affine")
+
+    def on_kernel_data(self, *methods: str) -> pd.DataFrame:
         scenarios = [Scenario(self.kernel_horizon, bandwidth) for bandwidth in BANDWIDTHS]
-        return self._run(scenarios, (*grids.KERNEL_METHODS, "corectron-affine"), COEFFICIENTS)
+        return self._run(scenarios, methods, COEFFICIENTS)
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
@@ -101,3 +128,18 @@ def one_swap_ratio() -> float:
     ranked = -np.sort(-rounds.utilities)
     gaps = ranked[:, scenario.m - 1] - ranked[:, scenario.m]
     return float(rounds.suboptimalities().sum() / gaps.sum())
+
+
+@cache
+def untuned_ratio(horizon: int, B: float) -> float:
+    """Regret ÷ B d log(2 + TX/d) at λ = d, against an adversary whose sets have diameter X = B.
+
+    The divisor is the bound that the paper's footnote promises, less its constant. A counterexample
+    needs no sample, so the four runs are always the same.
+    """
+    d = 2
+    runs = [
+        instance("adversary", "no context", seed, horizon, n=d, scale=B, lam=d) for seed in range(4)
+    ]
+    regret = np.mean([run.regrets.sum() for run in runs])
+    return float(regret / (B * d * np.log(2 + horizon * B / d)))

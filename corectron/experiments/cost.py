@@ -1,15 +1,19 @@
-"""The measurements behind Table 1: seconds against the dimension and against the horizon."""
+"""The measurements behind Table 1: times against the dimension and the horizon, and counts."""
 
 from collections.abc import Sequence
+from functools import cache
+from unittest.mock import patch
 
+import numpy as np
 import pandas as pd
 
-from corectron import ONS
+from corectron import ONS, LightONS, MetaGrad
 from corectron._validate import Array
-from corectron.experiments.runs import Setting, play, stream
+from corectron.experiments.runs import Setting, one_thread, play, stream
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import exponent
-from corectron.experiments.sweep import sweep
+from corectron.experiments.sweep import seed_range, sweep
+from corectron.experiments.timing import race
 from corectron.learners.ons import Curvature
 
 METHODS = ("corectron-l", "ons", "ons-dense", "lightons")
@@ -18,31 +22,42 @@ HORIZONS = (125, 250, 500, 1000, 2000)
 
 
 def against_dimension(
-    lengths: Sequence[int] = CONTEXT_LENGTHS, horizon: int = 300, repeats: int = 2
+    lengths: Sequence[int] = CONTEXT_LENGTHS,
+    horizon: int = 300,
+    repeats: int = 2,
+    first_seed: int = 0,
 ) -> pd.DataFrame:
     """The dense projection costs the same in any round, so a short run of it is enough."""
     horizons = {m: 1 + horizon // 30 if m == "ons-dense" else horizon for m in METHODS}
-    return _time([(m, Scenario(horizons[m], p=p)) for m in METHODS for p in lengths], repeats)
+    cases = [(m, Scenario(horizons[m], p=p)) for p in lengths for m in METHODS]
+    return _time(_worst(cases, repeats, first_seed))
 
 
-def against_horizon(horizons: Sequence[int] = HORIZONS, repeats: int = 2) -> pd.DataFrame:
-    return _time([(m, Scenario(horizon)) for m in METHODS for horizon in horizons], repeats)
+def against_horizon(
+    horizons: Sequence[int] = HORIZONS, repeats: int = 2, first_seed: int = 0
+) -> pd.DataFrame:
+    cases = [(m, Scenario(horizon)) for horizon in horizons for m in METHODS]
+    return _time(_worst(cases, repeats, first_seed))
 
 
 def projection_growth(method: str, horizon: int = 16_000) -> float:
-    """The power of T in the number of projections. It settles only once T is well above d."""
-    runs = _time([(method, Scenario(max(1, horizon // part))) for part in (4, 2, 1)], repeats=1)
+    """The power of T in the number of projections. It is 0 once they have stopped."""
+    cases = [(method, Scenario(max(1, horizon // part))) for part in (4, 2, 1)]
+    runs = sweep(_worst(cases, repeats=1), jobs=1)
     return exponent(runs.horizon, runs.projections)
 
 
-def _time(cases: list[tuple[str, Scenario]], repeats: int) -> pd.DataFrame:
+def _worst(cases: list[tuple[str, Scenario]], repeats: int, first_seed: int = 0) -> list[Setting]:
     """The worst case: a user so noisy, and a ridge so weak, that nearly every round projects."""
-    settings = [
+    return [
         Setting(scenario, method, 0.01 / (scenario.n * scenario.p), seed, "score-perturb", 1.0)
-        for seed in range(repeats)
+        for seed in seed_range(repeats, first_seed)
         for method, scenario in cases
     ]
-    runs = sweep(settings, jobs=1)  # alone, as two runs would compete for the memory's bandwidth
+
+
+def _time(settings: list[Setting]) -> pd.DataFrame:
+    runs = race(settings)
     runs["d"] = runs.n * runs.p
     runs = runs.loc[runs.groupby(["method", "d", "horizon"], sort=False).seconds.idxmin()]
     return runs.assign(
@@ -72,3 +87,29 @@ def products_per_projection(eps: float, horizon: int) -> float:
     learner._curvature = counting = Counting(learner.d, eps)
     play(learner, stream(scenario, 0))
     return counting.products / max(learner.projections, 1)
+
+
+@cache
+def projections_so_far(horizon: int = 7000, eps: float = 0.1) -> pd.DataFrame:
+    """After each round: the projections of ONS and of LightONS, and LightONS's limit 2√(t d / ε).
+
+    The limit says nothing until it is below t, which at the defaults takes 4,000 rounds.
+    """
+    scenario, t = Scenario(horizon), np.arange(1, horizon + 1)
+    actions, contexts, _, chosen = stream(scenario, 0)
+    counts = {"limit": 2 * np.sqrt(t * scenario.n * scenario.p / eps)}
+    for method, kind in (("ons", ONS), ("lightons", LightONS)):
+        learner, counts[method] = kind(scenario.n, scenario.p, eps=eps), np.zeros(horizon)
+        with one_thread():
+            for i, (x, z) in enumerate(zip(chosen, contexts, strict=True)):
+                learner.learn(actions, x, z)
+                counts[method][i] = learner.projections
+    return pd.DataFrame(counts, index=t)
+
+
+def metagrad_steps(horizon: int) -> int:
+    """How many Newton steps one mistake costs a MetaGrad that plans for this many rounds."""
+    learner, step = MetaGrad(2, eps=1.0, horizon=horizon), Curvature.newton_step
+    with patch.object(Curvature, "newton_step", autospec=True, side_effect=step) as counted:
+        learner.learn(np.eye(2), 1 - learner.recommend(np.eye(2)))
+    return counted.call_count

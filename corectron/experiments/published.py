@@ -60,6 +60,7 @@ NOISY = (
     Quote("corectron-l", 0.001, 0.691, feedback="score-perturb", level=1.0, tied=True),
     Quote("ons", 0.1, 0.6778, feedback="score-perturb", level=1.0, tied=True),
 )
+OGD_SECONDS = (0.178, 0.168)  # a run of the linear scenario, at c = 0.001 and at c = 1000
 
 
 def compare(runs: pd.DataFrame, quotes: tuple[Quote, ...]) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from corectron._validate import Array
 from corectron.experiments.wording import figure
 
 
@@ -32,9 +33,10 @@ class Interval(NamedTuple):
         return f"{mean} ± {half}" if wide else mean
 
 
-def interval(values: ArrayLike) -> Interval:
+def interval(values: ArrayLike, confidence: float = 0.95) -> Interval:
     x = np.asarray(values, dtype=float)
-    half = stdtrit(len(x) - 1, 0.975) * x.std(ddof=1) / np.sqrt(len(x)) if len(x) > 1 else np.nan
+    quantile = stdtrit(len(x) - 1, (1 + confidence) / 2)
+    half = quantile * x.std(ddof=1) / np.sqrt(len(x)) if len(x) > 1 else np.nan
     return Interval(float(x.mean()), float(half))
 
 
@@ -48,6 +50,14 @@ def best(runs: pd.DataFrame, method: str, column: str = "regret") -> pd.DataFram
     """A method's runs at the c with the lowest mean; among equals, the smallest c."""
     own = runs[runs.method == method]
     return own[own.c == own.groupby("c")[column].mean().round(9).idxmin()]
+
+
+def by_seed(
+    runs: pd.DataFrame, method: str, c: float | None = None, column: str = "regret"
+) -> Array:
+    """A method's values at c, or at its best c, in the order of the seeds."""
+    own = best(runs, method) if c is None else runs[(runs.method == method) & (runs.c == c)]
+    return own.sort_values("seed")[column].to_numpy(float)
 
 
 def exponent(sizes: ArrayLike, costs: ArrayLike) -> float:

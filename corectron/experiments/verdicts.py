@@ -1,0 +1,66 @@
+"""How measurements become the scorecard's verdicts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from corectron._validate import Array
+from corectron.experiments.statistics import interval
+from corectron.experiments.wording import listed
+
+HOLDS, CAVEAT, SLIP = "holds", "holds with a caveat", "a slip"
+FAILS, NOT_JUDGED = "does not hold", "not judged"
+FEWEST_SEEDS = 3
+FALSE_ALARM = 0.001  # the chance that a claim which is only just true is rejected
+
+
+class Verdict(NamedTuple):
+    word: str
+    why: str = ""
+
+
+class Size(NamedTuple):
+    """A parameter's value in this run, and the value that it takes to reject a claim."""
+
+    name: str
+    value: int
+    wanted: int
+    or_more: bool = False
+
+    @property
+    def met(self) -> bool:
+        return self.value >= self.wanted if self.or_more else self.value == self.wanted
+
+    def __str__(self) -> str:
+        return f"`{self.name}` {'≥' if self.or_more else '='} {self.wanted:,}"
+
+
+def weigh(margins: Sequence[Array], sizes: Sequence[Size]) -> Verdict:
+    """Judge the claim that every margin, given seed by seed, has a positive mean.
+
+    Clear agreement counts from a tenth of the wanted sizes. Anything less than agreement counts
+    only at those sizes, as a claim about a long run need not be true of a short one.
+    """
+    lacking = listed(unmet) if (unmet := [size for size in sizes if not size.met]) else ""
+    seeds = min(map(len, margins), default=0)
+    if seeds < FEWEST_SEEDS or any(10 * size.value < size.wanted for size in sizes):
+        return Verdict(NOT_JUDGED, f"It would take {lacking or 'more seeds'}.")
+    unclear = sum(not interval(margin).positive for margin in margins)
+    if not unclear:
+        return Verdict(HOLDS)
+    if lacking:
+        return Verdict(NOT_JUDGED, f"It would take {lacking}.")
+    confidence = 1 - FALSE_ALARM / len(margins)
+    if any(interval(margin, confidence).negative for margin in margins):
+        return Verdict(FAILS)
+    if unclear == len(margins):
+        why = f"The seeds cannot settle it; it would take more than {seeds} of them."
+        return Verdict(NOT_JUDGED, why)
+    verb = "is" if unclear == 1 else "are"
+    return Verdict(CAVEAT, f"Of {len(margins)} comparisons, {unclear} {verb} too close to call.")
+
+
+def exactly(true: bool | np.bool_, otherwise: str = FAILS) -> Verdict:
+    """Judge a claim that one counterexample settles."""
+    return Verdict(HOLDS if true else otherwise)
