@@ -135,7 +135,7 @@ def _gaps_are_chance(
     sets, raw = long.sets.codes + 1, long.features[name]
     if not len(rows):
         named = long.layout.features is not None and name not in known.kinds
-        return not named and not cells.among(raw, cells.ERRORS).any()
+        return not (named or cells.among(raw, cells.ERRORS).any())
     present, lacking = np.bincount(sets[rows], minlength=sets.max() + 1), np.bincount(sets, gaps)
     inside = np.bincount(sets[rows], ~long.outside[rows], minlength=len(present))
     whole, partial = ((inside > 1) & (lacking == 0)).sum(), ((present > 0) & (lacking > 0)).sum()

@@ -40,7 +40,8 @@ def read_text_table(
     The header must have `columns`, which come back spelt as given. `options` are `delimiter`,
     `encoding` and `sheet`. The frame's `attrs` hold the `notes` and the `delimiter`.
     """
-    wanted: Any = SimpleNamespace(landmarks=list(columns), legacy=False, may_use=lambda name: True)
+    # The older rules guess less, which suits a table whose cells nothing here can check.
+    wanted: Any = SimpleNamespace(landmarks=list(columns), legacy=True, may_use=lambda name: True)
     table = open_table(path, wanted, Reading(**options))(None)
     for name in columns:
         table[name]

@@ -38,7 +38,7 @@ def collect(
     header = [cell.strip() for cell in next(body, (0, []))[1]]
     body = islice(body, limit)
     block, notes = list(islice(body, 256)), []
-    if text and _has_row_names(header, [cells for _, cells in block]):
+    if text and not layout.legacy and _has_row_names(header, [cells for _, cells in block]):
         header.insert(0, "")
         notes.append("The header is one name short, so the first column was taken for row names.")
     while header and not header[-1]:
