@@ -156,7 +156,7 @@ def _readings(column: np.ndarray, decimal: str | None, legacy: bool) -> Readings
 
 def _mostly_numbers(own: _Column) -> bool:
     parsed = ~np.isnan(next(iter((own.found or {}).values())))
-    return parsed.all() or parsed.sum() >= (~parsed & ~cells.is_missing(own.cells)).sum()
+    return bool(parsed.all() or parsed.sum() >= (~parsed & ~cells.is_missing(own.cells)).sum())
 
 
 def _holds_numbers(long: Long, own: _Column) -> bool:
@@ -204,6 +204,11 @@ def _levels(long: Long, own: _Column, most: int) -> Labels:
             f"{name!r} is text with at least {len(levels.spellings):,} values, such as "
             f"{levels.spellings[0]!r:.40}, and each would be a dimension. If it is an id, leave it "
             f"out of --features; if not, raise --max-levels from {most}"
+        )
+    keys = set(map(cells.key, levels.spellings))
+    if stops := [x for x in levels.spellings if x[-1] in ".,;" and cells.key(x[:-1]) in keys]:
+        long.table.warnings.append(
+            f"{name!r} has {listing(stops)} with and without its last mark, read as two labels."
         )
     gaps = own.needed & (levels.codes < 0)
     long.fault(gaps, lambda i: long.cell(i, name, long.features[name], missing=True))

@@ -77,6 +77,11 @@ def test_mixed_units_are_labels_with_a_warning(play):
     assert not play(prices("15 min", "1 h"), features="cost", text="cost").warnings
 
 
+def test_a_stray_full_stop_is_a_warning(play):
+    with pytest.warns(UserWarning, match=r"'low\.' with and without"):
+        play(prices("low", "high", "low.", "high"), features="cost")
+
+
 def test_a_point_for_thousands_beside_a_decimal_point(play, tmp_path):
     content = prices("800 €", "1.200 €", more=",4.5").replace('€",4.5\n', '€",3.5\n')
     with pytest.raises(ValueError, match="--decimal ,"):
