@@ -58,7 +58,7 @@ def read_edges(
     with _blaming("edge_file"):
         wanted = [list(columns)] if columns else [list(pair) for pair in END_COLUMNS]
         table, found = _table(path, wanted, encoding)
-        notes = list(table.attrs["notes"])
+        notes = list(map(_reworded, table.attrs["notes"]))
         edges = list(zip(*(_names(table, name) for name in found[:2]), strict=True))
         if length := found[2] if found[2:] else _column(table, LENGTHS):
             lengths = _lengths(table, length, decimal)
@@ -78,7 +78,7 @@ def read_trips(path: Path, network: Network, encoding: str = "") -> list[Walk]:
     """One trip a row: its junctions or the ids of its edges, in order and in one cell."""
     with _blaming("trip_file"):
         table, (name,) = _table(path, [[name] for name in ROUTES], encoding)
-        network.notes += table.attrs["notes"]
+        network.notes += map(_reworded, table.attrs["notes"])
         kinds = (
             [name] if name in ("nodes", "edges") else ["nodes", "edges"][: 1 + bool(network.ids)]
         )
@@ -94,13 +94,16 @@ def read_trips(path: Path, network: Network, encoding: str = "") -> list[Walk]:
 
 @contextmanager
 def _blaming(parameter: str) -> Iterator[None]:
-    """The table reader speaks of the flags of `replay`, and a notebook has parameters."""
     try:
         yield
     except (ValueError, OSError) as error:
-        message = re.sub("; (see --delimiter|name one with --sheet)", "", str(error))
-        message = message.replace("--encoding", "-p encoding")
-        raise ParameterError(f"{parameter}: {message}") from None
+        raise ParameterError(f"{parameter}: {_reworded(str(error))}") from None
+
+
+def _reworded(message: str) -> str:
+    """The table reader speaks of the flags of `replay`, and a notebook has parameters."""
+    message = re.sub("; (see --delimiter|name one with --sheet)", "", message)
+    return message.replace("--encoding", "-p encoding")
 
 
 def _table(path: Path, wanted: list[list[str]], encoding: str) -> tuple[pd.DataFrame, list[str]]:
