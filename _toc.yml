@@ -51,6 +51,7 @@ parts:
   - caption: Your own problem
     chapters:
       - file: notebooks/quick_start
+      - file: notebooks/routes
       - file: notebooks/real_choices
       - file: book/own_data
       - file: notebooks/your_choices

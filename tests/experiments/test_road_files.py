@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from rerunning import draw, flaws, rerun
 
 from corectron.experiments.parameters import ParameterError
 from corectron.experiments.road_files import read_edges, read_trips
@@ -92,3 +93,19 @@ def test_a_fault_is_named_with_its_row(write, edges, trips, cause):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(ParameterError, match=r"^edge_file: cannot read .*nowhere"):
         read_edges(tmp_path / "nowhere")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("trips", "words"),
+    [
+        ("", "| shortest route | 0 | 0.00% |"),  # no trip has a second route
+        ("path\ne1_e2\ne2_e3_e2", "| CoRectron, averaged | 50.0% | 0.0% |"),
+    ],
+)
+def test_the_routes_page_learns_from_a_readers_files(write, trips, words):
+    files = {"edge_file": write(EDGES), "trip_file": trips and write(trips, "trips.csv")}
+    said = rerun("routes", draw("routes", 0) | files | {"trips": 20})
+    assert not flaws(said)
+    assert "Your network has 3 edges and 3 junctions" in said
+    assert words in said[said.index("The city has") :]
