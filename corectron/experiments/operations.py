@@ -56,7 +56,8 @@ def cholesky(M: Array) -> Array:
 
 def projection(A: Array, y: Array, steps: int = 5) -> Array:
     """w = (A + νI)⁻¹ A y, with Newton's method finding ν so that ‖w‖ = 1."""
-    nu, Ay = 0.0, A @ y
+    nu: Any = 0.0
+    Ay = A @ y
     for _ in range(steps):
         L = cholesky(A + nu * np.eye(len(y)))
         w = solve(L, Ay)
@@ -87,7 +88,7 @@ def tallied(recipe: Callable[..., Array], *arguments: ArrayLike) -> tuple[Array,
     return result.astype(float), total
 
 
-def example(recipe: Callable[..., Array], size: int) -> tuple[Array, ...]:
+def example(recipe: Callable[..., Array], size: int) -> tuple[Any, ...]:
     """Arguments of this size. The counts do not depend on their values."""
     rng = np.random.default_rng(0)
     G, (v, g) = rng.standard_normal((size, size)), rng.standard_normal((2, size))
