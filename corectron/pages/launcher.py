@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 
@@ -19,6 +20,11 @@ if __name__ == "__main__":
     if os.name == "posix":  # ipykernel's own watch would leave the workers behind
         owner = int(os.environ.pop("JPY_PARENT_PID"))
         threading.Thread(target=_watch, args=(owner, sys.argv[-1]), daemon=True).start()
+
+    # Notebooks must get the package that the command is part of, even if another is installed.
+    package, found = Path(__file__).parents[1], find_spec("corectron")
+    if not (found and found.origin and Path(found.origin).parent == package):
+        sys.path.insert(0, str(package.parent))
 
     from ipykernel.kernelapp import launch_new_instance
 
