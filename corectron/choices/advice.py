@@ -16,6 +16,7 @@ from corectron.choices.table import Table, flag
 Change = tuple[dict[str, Any], str]  # to a layout, and the words that propose it
 _YES = re.compile(r"(1|x|chosen|choice|selected|picked|best|first|bought|taken|yes|ja|oui|s[ií])")
 _NO = re.compile(r"(not?\b|non|un|reject|false|nein|nicht|worst|0$|-).*")
+_NONE = re.compile(r"\d$|^.$|^no|neither|opt|out|quo|kein|aucun|ningun")
 
 
 def suggestion(layout: Layout, attempt: Callable[[Layout], tuple[Long, np.ndarray]]) -> str:
@@ -85,7 +86,8 @@ def _opt_outs(long: Long) -> list[str]:
             return []
         codes, spellings = cells.labels(table[str(layout.chosen)])
         picked = np.isin(np.arange(len(codes)), long.origin[long.chosen == 1])
-        return [spellings[code] for code in np.unique(codes[~picked & (codes >= 0)])[:5]]
+        strays = [spellings[code] for code in np.unique(codes[~picked & (codes >= 0)])]
+        return [x for x in strays if _NONE.search(fold(x))][:5]  # any other is a misspelt item
     gaps = np.any([cells.is_missing(x) for x in long.features.values()], axis=0)
     whole = long.items.codes[~np.broadcast_to(gaps, long.origin.shape)]
     return [x for code, x in enumerate(long.items.spellings[:100]) if code not in whole][:5]

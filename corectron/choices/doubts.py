@@ -89,14 +89,16 @@ def missing_code(long: Long, name: str, values: Array, read: np.ndarray, unit: s
     for k, text in enumerate(written[:-1]):
         nines, rest = re.fullmatch(r"-?9+[789]|-9", text), distance[farthest[k + 1]]
         if rest and distance[farthest[k]] > (4 if nines else 30) * rest:
-            far = written[: k + 1] if nines or len(distinct) > k + 3 else far
-    if distinct[0] < 0 <= distinct[1] and re.fullmatch("-9+", lowest := f"{distinct[0]:.12g}"):
+            plain = nines or len(distinct) > k + 6 or distance[farthest[k]] > 1000 * rest
+            far = written[: k + 1] if plain else far  # a few values can lie so by chance
+    negative = "-9+|-1" if distinct[1] > 0 and len(distinct) > 5 else "-9+"
+    if distinct[1] >= 0 and re.fullmatch(negative, lowest := f"{distinct[0]:.12g}"):
         far += [lowest] * (lowest not in far)
     if far:
         rows = read & np.isclose(values * (100 if "%" in unit else 1), float(far[0]), 1e-9)
         long.table.warnings.append(
             f"{long.cell(int(rows.argmax()), name, long.features[name])}, far from the other "
-            "values, which it will drown. If it stands for a missing value, pass "
+            "values. If it stands for a missing value, pass "
             + flag("missing", ",".join([*long.layout.missing, *far]))
         )
 

@@ -123,19 +123,16 @@ def _prepared(long: Long, name: str, known: Known) -> _Column:
             ),
         )
         return _Column(name, filled, offered)
-    if differs.any() or not _gaps_are_chance(long, name, rows, needed & gaps, known):
+    if differs.any() or not (name in known.kinds or _is_the_sets(long, name, rows, needed & gaps)):
         return own
     return _Column(name, filled, offered & (source >= 0), idle=True)
 
 
-def _gaps_are_chance(
-    long: Long, name: str, rows: np.ndarray, gaps: np.ndarray, known: Known
-) -> bool:
+def _is_the_sets(long: Long, name: str, rows: np.ndarray, gaps: np.ndarray) -> bool:
     """Whether `rows` show a column to be the set's own, and not like "1 or blank" or a lost one."""
     sets, raw = long.sets.codes + 1, long.features[name]
     if not len(rows):
-        named = long.layout.features is not None and name not in known.kinds
-        return not (named or cells.among(raw, cells.ERRORS).any())
+        return long.layout.features is None and not cells.among(raw, cells.ERRORS).any()
     present, lacking = np.bincount(sets[rows], minlength=sets.max() + 1), np.bincount(sets, gaps)
     inside = np.bincount(sets[rows], ~long.outside[rows], minlength=len(present))
     whole, partial = ((inside > 1) & (lacking == 0)).sum(), ((present > 0) & (lacking > 0)).sum()

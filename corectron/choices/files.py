@@ -82,7 +82,7 @@ def open_table(
         if re.match(start, data):
             with _damaged(f"{path} is a {name} file that pandas could not read; save it as CSV"):
                 frame = getattr(pd, reader)(path if name == "SPSS" else io.BytesIO(data))
-            return partial(from_frame, frame, layout, numbered=True)
+            return partial(from_frame, frame, layout, in_file=True)
     return partial(from_text, data, layout, reading, find_encoding(data, reading.encoding))
 
 

@@ -10,12 +10,13 @@ import pandas as pd
 from corectron import Averaged, CoRectron, Rehearsed, _archive
 from corectron._validate import Array, whole
 from corectron.actions import Candidates
-from corectron.choices.cells import Labels
+from corectron.choices.cells import Labels, key
 from corectron.choices.doubts import Measure
 from corectron.choices.features import Known
 from corectron.choices.layout import Layout, Reading, settings
 from corectron.choices.offers import Basket, Offer
 from corectron.choices.sets import Sets, read_sets
+from corectron.choices.table import listing
 from corectron.choices.terms import (
     Term,
     designs,
@@ -98,6 +99,9 @@ class ChoiceModel:
         best = order[np.arange(len(order)) - sets.starts[owner] < take]
         items = np.array(sets.items.spellings, object)[sets.items.codes[best]]
         advice = pd.DataFrame({"set": sets.ids[owner[best]], "item": items})
+        new = [item for item in sets.named.spellings if key(item) not in self.popularity]
+        if new and self.constants and self.layout.labelled:
+            sets.facts.notes.append(f"New items, whose constants count as 0: {listing(new)}.")
         advice.attrs = {"notes": sets.facts.notes, "warnings": sets.facts.warnings}
         return advice
 

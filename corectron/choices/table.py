@@ -72,23 +72,28 @@ def listing(values: Sequence[Any], most: int = 30) -> str:
 
 
 def flag(name: str, value: object) -> str:
-    """A flag that can be pasted into a shell."""
-    return f"--{name}{'=' if str(value).startswith('-') else ' '}{shlex.quote(str(value))}"
+    """A flag that can be pasted into a shell. What a terminal would obey is shown escaped."""
+    text = str(value)
+    quoted = shlex.quote(text) if text.isprintable() else f"${text!r}"
+    return f"--{name}{'=' if text.startswith('-') else ' '}{quoted}"
 
 
 def from_frame(
-    frame: pd.DataFrame, layout: Layout, limit: int | None, numbered: bool = False
+    frame: pd.DataFrame, layout: Layout, limit: int | None, in_file: bool = False
 ) -> Table:
-    """With a `limit` every column is kept. `numbered` counts the rows from 1, as in a file."""
+    """With a `limit` every column is kept. The rows of a frame `in_file` count from 1."""
     frame = frame.iloc[:limit]
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    rows = np.arange(1, len(frame) + 1) if numbered else frame.index
+    rows = np.arange(1, len(frame) + 1) if in_file else frame.index
     frame = frame.reset_index(named) if named else frame
     table = Table([str(name).strip() for name in frame.columns], {}, rows)
     for j, (name, column) in enumerate(frame.items()):
         if not (limit or layout.may_use(name)):
             continue
-        if isinstance(column.dtype, pd.CategoricalDtype):
+        # A statistics program may label a few values of a number, such as 99 for "refused".
+        if isinstance(column.dtype, pd.CategoricalDtype) and not (
+            in_file and column.dtype.categories.inferred_type.startswith("mixed")
+        ):
             table.categorical.add(j)
         # Whole numbers may be ids too long for a float.
         if column.dtype.kind == "f":

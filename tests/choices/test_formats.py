@@ -86,6 +86,15 @@ def test_stata(version, trips, clean, play):
     assert play(file.getvalue()).to_dict() == clean
 
 
+def test_a_number_with_one_labelled_value_stays_a_number(trips, play):
+    file = io.BytesIO()
+    trips.loc[3, "time"] = 999
+    trips.to_stata(file, value_labels={"time": {999: "refused"}})
+    with pytest.raises(ValueError, match="row 4 has 'refused' in 'time'"):
+        play(file.getvalue())
+    assert play(file.getvalue(), missing="Refused", skip_bad=True).skipped == 1
+
+
 @pytest.mark.parametrize(
     ("start", "name"), [(b"PAR1\x15", "Parquet"), (b"$FL2@(#)", "SPSS"), (b"<stata_dta>", "Stata")]
 )

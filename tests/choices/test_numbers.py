@@ -123,12 +123,12 @@ def test_types_in_a_frame(trips, columns, clean):
         replay(trips.assign(time=pd.to_datetime(trips.time, unit="D")), **columns)
 
 
-@pytest.mark.parametrize("codes", [[99999], [-99], [999], [9998, 9999], [-999, 99999]])
+@pytest.mark.parametrize("codes", [[99999], [-1], [-99], [999], [9998, 9999], [-999, 99999]])
 def test_a_code_for_a_missing_value(codes, trips, columns):
     rows, flag = [7, 30][: len(codes)], "--missing" + "= "[min(codes) > 0 or len(codes) > 1]
     gaps = replay(trips.assign(time=trips.time.drop(rows)), skip_bad=True, **columns)
     trips.loc[rows, "time"] = codes
-    with pytest.warns(UserWarning, match=f"row (7|30) has '-?9.*' in 'time'.*{flag}") as caught:
+    with pytest.warns(UserWarning, match=f"row (7|30) has '-?[19].*' in 'time'.*{flag}") as caught:
         replay(trips, **columns)
     suggested = str(caught[0].message).split(flag)[1]
     report = replay(trips, missing=suggested, skip_bad=True, **columns)

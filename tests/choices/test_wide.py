@@ -147,7 +147,9 @@ def test_an_item_that_is_never_chosen_is_named():
 def test_a_new_item_whose_name_ends_in_an_old_ones(features):
     table = wide("{stem}_{item}", WORDS)
     new = table[:1].assign(price_speed_boat=-5, time_speed_boat=-5)
-    assert play(table, features).model.recommend(new).item[0] == "speed_boat"
+    advice = play(table, features).model.recommend(new)
+    assert advice.item[0] == "speed_boat"
+    assert advice.attrs["notes"] == ["New items, whose constants count as 0: 'speed_boat'."]
 
 
 @pytest.mark.parametrize(
@@ -181,6 +183,18 @@ def test_none_of_these(options):
     assert same(play(without, **options), play(table.assign(price_3=0, time_3=0)))
     with pytest.raises(ValueError, match="pass --outside 3"):
         play(without)
+
+
+def test_a_misspelt_item_is_not_offered_as_none_of_these():
+    with pytest.raises(ValueError, match="'boot' in 'choice'") as refusal:
+        play(wide("{stem}_{item}", WORDS, ["beach", "old pier", "boot"]))
+    assert "--outside" not in str(refusal.value)
+
+
+def test_a_suggestion_holds_nothing_that_a_terminal_would_obey():
+    with pytest.raises(ValueError, match="--outside") as refusal:
+        play(wide("{stem}_{item}", WORDS, ["beach", "old pier", "none\x1b[2J\nx"]))
+    assert str(refusal.value).isprintable()
 
 
 def test_ranks_and_baskets():
