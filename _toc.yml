@@ -45,6 +45,8 @@ parts:
       - file: notebooks/noisy_users
       - file: notebooks/long_horizons
       - file: notebooks/real_oracles
+      - file: notebooks/rehearsal
+      - file: notebooks/rivals
       - file: notebooks/lower_bound
       - file: notebooks/second_benchmark
       - file: book/which_learner
