@@ -9,6 +9,7 @@ import pytest
 from corectron import notebooks
 from corectron.experiments import audit, cost, operations, tuning
 from corectron.experiments.proofs import corollary, equivalences, statements, woodbury
+from corectron.experiments.proofs.checks import Check
 from corectron.experiments.sweep import as_table
 from corectron.experiments.verdicts import FAILS, HOLDS, NOT_JUDGED, SLIP
 
@@ -139,9 +140,6 @@ def test_wrong_costs_are_rejected(monkeypatch):
 
 
 def test_a_false_theorem_is_rejected_at_any_size(monkeypatch):
-    def broken(statement):
-        return lambda case: (check := statement(case))._replace(left=np.add(check.right, 1e9))
-
     names = ["sign_condition", "potential_inequality", "elliptical_lemma", "regret_bound"]
     for module, name in [
         *((statements, name) for name in [*names, "self_bounding", "effective_dimension_bound"]),
@@ -150,6 +148,11 @@ def test_a_false_theorem_is_rejected_at_any_size(monkeypatch):
         (equivalences, "perceptron"),
         (equivalences, "kernel_form"),
     ]:
-        monkeypatch.setattr(module, name, broken(getattr(module, name)))
+        monkeypatch.setattr(module, name, lambda case: Check(2.0, 1.0, 1e-9))
     monkeypatch.setattr(audit, "untuned_ratio", lambda horizon, B: horizon**0.5)
     assert set(verdicts("theory", horizon=2, seeds=1).values()) == {FAILS, SLIP}
+
+
+def test_a_time_too_close_to_call_is_not_judged(distort):
+    distort(f"{ONS} and c >= 0.1", "seconds", 0.5)
+    assert verdicts("times")["Faster than ONS"] == NOT_JUDGED
