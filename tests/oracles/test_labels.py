@@ -5,8 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from corectron import Assignment, LinearProgram, ShortestPath
-from corectron.oracles.roads import Roads
+from corectron import Assignment, LinearProgram, Roads, ShortestPath
 
 STREETS = pd.DataFrame(
     {"minutes": [1, 1, 3], "to": ["b", "c", "c"], "from": ["a", "b", "a"]}, ["x", "y", "z"]

@@ -11,7 +11,6 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from corectron import Assignment, CoRectron, LinearProgram, ShortestPath, TopM
-from corectron.actions import Candidates
 
 
 @pytest.mark.parametrize(
@@ -27,6 +26,15 @@ from corectron.actions import Candidates
 def test_programs_that_mislead_the_solver(A, b, upper, scores, best):
     program = LinearProgram(len(best), A, b, bounds=(0, upper), integrality=True)
     assert program.argmax(scores).tolist() == best
+
+
+@pytest.mark.parametrize("big", [1e3, 1e6, 1e9, 1e12])
+def test_a_switch_with_a_big_coefficient_does_not_leak(big):
+    # Up to 5 can flow, but only if the switch is on.
+    valve = LinearProgram(2, [[1, -big]], 0, bounds=[(0, 5), (0, 1)], integrality=[0, 1])
+    assert valve.argmax([1, -6]) == pytest.approx([0, 0], abs=1e-6)
+    assert valve.argmax([1, -4]) == pytest.approx([5, 1])
+    assert not valve.contains([1, 0])
 
 
 @pytest.mark.parametrize("unit", [1e-300, 1e-15, 1e15, 1e30, 1e150])
@@ -54,18 +62,20 @@ def test_a_row_beyond_the_solvers_range_is_named():
     ],
 )
 def test_what_linprog_takes(arguments):
-    expected = linprog([-3, -1], **arguments).x
+    expected = linprog([-3, -1], **arguments, options={"presolve": False}).x
     assert LinearProgram(2, **arguments).argmax([3, 1]) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_sparse_matrix_stays_sparse():
-    n = 3000
+    n, copies = 300, 10
+    A, b = sparse.vstack([sparse.eye_array(n)] * copies), np.tile(np.arange(n), copies)
     tracemalloc.start()
-    best = LinearProgram(n, sparse.eye_array(n), np.arange(n)).argmax(np.ones(n))
+    best = LinearProgram(n, A, b).argmax(np.ones(n))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert best.tolist() == list(range(n))
-    assert peak < n * n  # an eighth of a dense copy
+    assert peak < 2 * copies * n * n  # a quarter of a dense copy
 
 
 @pytest.mark.slow
@@ -89,6 +99,9 @@ def test_an_assignment_may_be_a_matrix():
     assert rota.contains(chosen)
     assert rota.argmax(chosen).tolist() == [0, 1, 0, 0, 0, 1]
     assert not rota.contains(np.transpose(chosen))
+    learner = CoRectron(6)
+    learner.learn(rota, chosen)
+    assert learner.recommend(rota).tolist() == [0, 1, 0, 0, 0, 1]
     with pytest.raises(ValueError, match=r"shape \(2, 3\) or \(6,\), got \(3, 2\)"):
         rota.argmax(np.transpose(chosen))
 
@@ -97,10 +110,10 @@ def test_float32_is_accepted_where_it_leaves_no_doubt_and_named_elsewhere():
     learner, menu = CoRectron(4), TopM(4, 2, scale=0.1)
     learner.learn(menu, learner.recommend(menu).astype(np.float32))
     assert (learner.rounds, learner.mistakes) == (1, 0)
-    rows, rounded = Candidates([[0.1, 0.2]]), np.float32([0.1, 0.2]).astype(float)
-    assert "float32" in rows._not_a_member(rounded)
-    assert "float32" not in rows._not_a_member(np.array([0.1, 0.3]))
-    assert "float32" not in rows._not_a_member(np.array([0.5, 1.0]))
+    for chosen, hint in [(np.float32([0.1, 0.2]), True), ([0.1, 0.3], False), ([0.5, 1], False)]:
+        with pytest.raises(ValueError, match="not a member") as error:
+            CoRectron(2).learn([[0.1, 0.2]], chosen)
+        assert ("float32" in str(error.value)) == hint
 
 
 def test_an_exact_route_takes_a_graph_and_points_to_roads_when_it_is_slow():

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from corectron import Assignment, LinearProgram, ShortestPath, TopM
+from corectron import Assignment, LinearProgram, Roads, ShortestPath, TopM
 from corectron.actions import Candidates, as_action_set
 from corectron.oracles import restore
-from corectron.oracles.roads import Roads
 
 EDGES = [("a", (0, 1)), ((0, 1), 3), ("a", 3), (3, "a"), ("a", 3)]
 SETS = {

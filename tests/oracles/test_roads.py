@@ -8,8 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from corectron import CoRectron
-from corectron.oracles.roads import Roads
+from corectron import CoRectron, Roads
 
 SEEDS = st.integers(0, 2**32)
 NAMES = ["depot", 7, (0, 1), frozenset("ab"), 2.5, -1]
@@ -122,6 +121,7 @@ LINE = Roads([("a", "b"), ("b", "c")])
         (lambda: LINE.nodes([-1, 1], "a"), "negative"),
         (lambda: LINE.nodes([np.inf, 1], "a"), "whole numbers"),
         (lambda: LINE.between("a", "c").argmax([-1]), "scores"),
+        (lambda: CoRectron(2).learn(LINE.between("a", "c"), [1, 0]), "walk from 'a' to 'c'"),
         (lambda: Roads([]), "empty"),
         (lambda: Roads([(1, 2, 3.5)]), "pairs"),
         (lambda: Roads([([1], 2)]), "hashable"),
