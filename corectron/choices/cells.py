@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ from corectron.choices.layout import fold
 from corectron.choices.table import TEXT
 
 ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#BEZUG!", "#WERT!")
-MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "#NV", "<NA>", *"-.?")
-MISSING += ERRORS
+MISSING = {"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "#NV", "<NA>", *"-.?"}
+MISSING |= set(ERRORS)
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _FLAGS = _TRUTH | {"1": 1.0, "0": 0.0, "t": 1.0, "f": 0.0, "y": 1.0, "n": 0.0}
 # A spreadsheet writes its booleans in its own language.
@@ -70,9 +71,8 @@ def as_text(column: np.ndarray) -> np.ndarray:
 def is_missing(column: np.ndarray) -> np.ndarray:
     if column.dtype != TEXT:
         return np.isnan(column)
-    missing = (np.strings.str_len(column) <= 4) | np.strings.startswith(column, "#")
-    missing[missing] = np.isin(column[missing], np.array(MISSING, TEXT))
-    return missing
+    blocks = (column[i : i + 50_000].tolist() for i in range(0, len(column), 50_000))
+    return np.fromiter(map(MISSING.__contains__, chain.from_iterable(blocks)), bool, len(column))
 
 
 def labels(column: np.ndarray, literal: bool = False, exact: bool = False) -> Labels:
@@ -87,7 +87,8 @@ def labels(column: np.ndarray, literal: bool = False, exact: bool = False) -> La
             continue
         recode.append(keys.setdefault(label if exact else key(label), len(keys)))
         if len(keys) > len(spellings):
-            spellings.append(label if exact or not _WHOLE.fullmatch(label) else key(label))
+            as_written = exact or label.isalnum() or not _WHOLE.fullmatch(label)
+            spellings.append(label if as_written else key(label))
     return Labels(np.array(recode, int)[codes], spellings)
 
 
@@ -108,9 +109,11 @@ def readings(column: np.ndarray, marks: str, legacy: bool = False) -> Readings:
     """A unit that the cells share is set aside, and 10% is 0.1."""
     if column.dtype != TEXT:
         return Readings({"": column})
+    if (bare := _bare(column, marks)) is not None:
+        return Readings(bare)
     missing = is_missing(column)
-    cells = np.where(missing, "nan", column) if missing.any() else column
-    if (bare := _bare(cells, marks)) is not None:
+    cells = np.where(missing, "nan", column)
+    if missing.any() and (bare := _bare(cells, marks)) is not None:
         return Readings(bare)
     codes, found = pd.factorize(cells.astype(object))
     spelt, unit = [fold(cell).replace("−", "-") for cell in found], ""
@@ -142,7 +145,7 @@ def _bare(cells: np.ndarray, marks: str) -> dict[str, Array] | None:
         decided = decided or any(mark in x and not _GROUPED.fullmatch(x) for x in texts if mark)
         try:
             texts = joined.replace(",", ".").split("\0") if mark == "," else texts
-            values[start : start + 50_000] = np.array(texts, float)
+            values[start : start + 50_000] = np.fromiter(map(float, texts), float, len(texts))
         except ValueError:
             return None
     return {mark: values} if decided or not mark else None

@@ -93,21 +93,24 @@ def _prepared(long: Long, name: str, known: Known) -> _Column:
     layout, raw, sets = long.layout, long.features[name], long.sets.codes
     offered = np.broadcast_to(long.available, raw.shape) & ~long.absent.get(name, np.False_)
     needed = offered & ~long.outside
-    blank, text = ("", True) if raw.dtype == cells.TEXT else (np.nan, False)
-    gaps = raw == "" if text and layout.is_text(name) else cells.is_missing(raw)
-    if layout.missing:
-        spelt = [*map(str.lower, layout.missing), *(f"{code}.0" for code in layout.missing)]
-        gaps |= np.isin(np.strings.lower(cells.as_text(raw)), np.array(spelt, cells.TEXT))
-    own = _Column(name, raw, needed)
-    if gaps.any() or not needed.all():
-        own.cells = np.where(needed & ~gaps, raw, blank)
-    context = name in layout.context
-    if not context and (layout.legacy or name in known.weighted or name in long.absent):
+    blank, context = "" if raw.dtype == cells.TEXT else np.nan, name in layout.context
+
+    def is_gap(part: np.ndarray) -> np.ndarray:
+        literal = part.dtype == cells.TEXT and layout.is_text(name)
+        gaps = part == "" if literal else cells.is_missing(part)
+        if layout.missing:
+            spelt = [*map(str.lower, layout.missing), *(f"{code}.0" for code in layout.missing)]
+            gaps |= np.isin(np.strings.lower(cells.as_text(part)), np.array(spelt, cells.TEXT))
+        return gaps
+
+    kept = needed & ~is_gap(raw) if layout.missing else needed
+    own = _Column(name, raw if kept.all() else np.where(kept, raw, blank), needed)
+    top = np.flatnonzero(offered[:200] & ~is_gap(raw[:200]))  # which settle the usual case
+    varies = ((sets[top][1:] == sets[top][:-1]) & (raw[top][1:] != raw[top][:-1])).any()
+    if not context and (varies or layout.legacy or name in known.weighted or name in long.absent):
         return own
-    rows = np.flatnonzero(offered & ~gaps & (needed | (not context)))
-    top = rows[:200]
-    if not context and ((sets[top][1:] == sets[top][:-1]) & (raw[top][1:] != raw[top][:-1])).any():
-        return own  # the usual case, quickly
+    gaps = is_gap(raw)
+    rows = np.flatnonzero((needed if context else offered) & ~gaps)
     first = np.full(sets.max() + 2, -1)
     first[sets[rows[::-1]]] = rows[::-1]
     source, differs = first[sets], np.zeros(len(raw), bool)

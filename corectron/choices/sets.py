@@ -163,7 +163,7 @@ def _group(
     # away, and as far as possible the items' names out of it.
     by = [values for values in features.values() if not isinstance(values, Labels)]
     by += [x.codes for x in features.values() if isinstance(x, Labels) and not layout.labelled]
-    order = np.lexsort((ranks, *by[::-1], codes))
+    order = _sorted(codes, *by, ranks)
     kept = order[(long.available & ~bad[codes])[order]]
     good, sizes = np.unique(codes[kept], return_counts=True)
     chosen = np.zeros(len(codes), bool) if long.chosen is None else long.chosen == 1
@@ -177,6 +177,16 @@ def _group(
     return everything.take(
         kept, ids=pd.Series(list(long.sets.spellings), dtype=object).to_numpy()[good]
     )
+
+
+def _sorted(codes: np.ndarray, first: np.ndarray, *others: np.ndarray) -> np.ndarray:
+    """The order by all these keys. Most rows need only the first two, which is far quicker."""
+    order = np.lexsort((first, codes))
+    same = (np.diff(codes[order]) == 0) & (np.diff(first[order]) == 0)
+    tied = np.append(same, False) | np.append(False, same)
+    rows = order[tied]
+    order[tied] = rows[np.lexsort([by[rows] for by in (*others[::-1], first, codes)])]
+    return order
 
 
 def _check_sets(long: Long) -> None:
