@@ -1,13 +1,14 @@
-"""The sdist, the wheel and a git URL, in a new environment and an empty folder."""
+"""The sdist, the wheel and a git URL, in new environments, and the oldest libraries we allow."""
 
 import json
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
-from support import ROOT
+from support import ROOT, python
 
 pytestmark = pytest.mark.installed
 LEARNER = """
@@ -80,3 +81,16 @@ def test_outside_the_checkout(tmp_path):
     assert installation().keys() == before.keys()
     call("corectron", "run", "quick_start", "-p", "horizon", "50")
     assert json.loads(call("corectron", *REPLAY))["rounds"] == 2
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 14), reason="the oldest SciPy has no wheel for it")
+def test_integer_programs_on_the_oldest_scipy(tmp_path):
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    oldest = [need.replace(">=", "==") for need in needs]
+    executable = tmp_path / "bin" / "python"
+    subprocess.run([sys.executable, "-m", "venv", tmp_path], check=True)
+    install = ["-m", "pip", "install", "--quiet", *oldest, "pytest", "hypothesis"]
+    tests = ["-m", "pytest", "-p", "no:cacheprovider", "tests/oracles/test_integer_programs.py"]
+    for command in (install, tests):
+        result = python(*command, cwd=ROOT, executable=executable)
+        assert result.returncode == 0, (result.stdout + result.stderr)[-5000:]

@@ -27,7 +27,7 @@ def ellipse(ax: Axes, centre: ArrayLike, shape: ArrayLike, **line: Any) -> None:
 
 def one_round(ax: Axes, actions: Any, recommended: Any, chosen: Any) -> None:
     """Dots for the actions, a star for the user's, a ring for the learner's, and the residual."""
-    ax.scatter(*np.transpose(actions), color="0.6", s=20)
-    ax.scatter(*chosen, marker="*", s=200, color=USER)
-    ax.scatter(*recommended, s=200, facecolors="none", edgecolors=LEARNER, lw=2)
+    ax.plot(*np.transpose(actions), "o", color="0.6", ms=4)
+    ax.plot(*chosen, "*", color=USER, ms=14)
+    ax.plot(*recommended, "o", color=LEARNER, ms=14, mfc="none", mew=2)
     arrow(ax, chosen, recommended, RESIDUAL)
