@@ -114,8 +114,9 @@ def _prepared(long: Long, name: str, known: Known) -> _Column:
     first = np.full(sets.max() + 2, -1)
     first[sets[rows[::-1]]] = rows[::-1]
     source, differs = first[sets], np.zeros(len(raw), bool)
-    differs[rows] = raw[rows] != raw[source[rows]]
-    filled = np.where(offered & (source >= 0), raw[source], blank)
+    filled = raw[source]
+    filled[~offered | (source < 0)] = blank
+    differs[rows] = (raw != filled)[rows]
     if context:
         codes = cells.labels(raw, literal=True).codes
         long.fault(
@@ -139,8 +140,7 @@ def _is_the_sets(long: Long, name: str, rows: np.ndarray, gaps: np.ndarray) -> b
     present, lacking = np.bincount(sets[rows], minlength=sets.max() + 1), np.bincount(sets, gaps)
     inside = np.bincount(sets[rows], ~long.outside[rows], minlength=len(present))
     whole, partial = ((inside > 1) & (lacking == 0)).sum(), ((present > 0) & (lacking > 0)).sum()
-    varied = (raw[rows] != raw[rows[0]]).any()
-    return bool(whole and (not partial or (partial <= whole and varied)))
+    return bool(whole and (not partial or (partial <= whole and (raw != raw[rows[0]])[rows].any())))
 
 
 def _readings(column: np.ndarray, decimal: str | None, legacy: bool) -> Readings:

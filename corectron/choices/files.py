@@ -80,7 +80,7 @@ def open_table(
         raise ValueError(f"--sheet is for .xlsx files, and {path} is not one")
     for name, (start, reader) in _FORMATS.items():
         if re.match(start, data):
-            with _damaged(f"{path} is a {name} file that pandas could not read; save it as CSV"):
+            with _damaged(f"{path} is in the {name} format, and could not be read; save it as CSV"):
                 frame = getattr(pd, reader)(path if name == "SPSS" else io.BytesIO(data))
             return partial(from_frame, frame, layout, in_file=True)
     return partial(from_text, data, layout, reading, find_encoding(data, reading.encoding))

@@ -99,7 +99,7 @@ def test_a_number_with_one_labelled_value_stays_a_number(trips, play):
     ("start", "name"), [(b"PAR1\x15", "Parquet"), (b"$FL2@(#)", "SPSS"), (b"<stata_dta>", "Stata")]
 )
 def test_a_format_that_cannot_be_read_is_named(start, name, play):
-    with pytest.raises(ValueError, match=f"^[^\n]* is a {name} file[^\n]*$"):
+    with pytest.raises(ValueError, match=f"^[^\n]* is in the {name} format[^\n]*$"):
         play(start + bytes(200))
 
 
@@ -150,6 +150,7 @@ def test_a_workbook_that_cannot_be_read_gets_one_line(trips, clean, play):
     assert play(workbook(trips.assign(unused="=D2*2"))).to_dict() == clean
 
 
+@pytest.mark.slow
 @settings(max_examples=25, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.floats(0, 1), st.binary(min_size=1, max_size=9))
 def test_damage_anywhere_is_refused_or_harmless(trips, play, where, junk):
