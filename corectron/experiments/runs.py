@@ -1,5 +1,8 @@
 """One run: a method, a coefficient and a seed in a scenario."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from time import perf_counter
@@ -65,7 +68,7 @@ def play(learner: Any, rounds: Stream) -> tuple[Array, float]:
     """The learner's recommendations, and the seconds that it took on one BLAS thread."""
     learn, actions = learner.learn, rounds.actions
     pairs = list(zip(rounds.chosen, rounds.contexts, strict=True))
-    with one_thread():
+    with one_thread(), _no_collection():
         start = perf_counter()
         recommended = [learn(actions, chosen, z) for chosen, z in pairs]
         seconds = perf_counter() - start
@@ -97,6 +100,18 @@ def run(setting: Setting) -> Result:
 def one_thread() -> Any:
     """A context in which BLAS uses one thread: fair timings, and the same rounding everywhere."""
     return _thread_pools().limit(limits=1)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """As in `timeit`: one full garbage collection can outlast a short run."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @cache

@@ -1,10 +1,12 @@
+import gc
+
 import numpy as np
 import pytest
 
 from corectron import textbook
 from corectron.experiments import cost
 from corectron.experiments import operations as ops
-from corectron.experiments.runs import Setting
+from corectron.experiments.runs import Setting, play, stream
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.sweep import LINEAR_METHODS, coefficient_grid
 from corectron.experiments.timing import as_printed, race
@@ -46,3 +48,13 @@ def test_the_printed_formulas_race_as_the_same_methods():
     assert printed.projections.isna().all()
     with pytest.raises(ValueError, match="method must be"):
         as_printed(Setting(Scenario(60), "lightons", 1, 0))
+
+
+def test_no_garbage_collection_is_charged_to_a_learner():
+    class Watching:
+        def learn(self, actions, chosen, z):
+            return gc.isenabled()
+
+    collecting, _ = play(Watching(), stream(Scenario(3), 0))
+    assert not collecting.any()
+    assert gc.isenabled()
