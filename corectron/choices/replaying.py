@@ -61,8 +61,10 @@ def replay(
         ValueError: The table is bad or ambiguous. The message says where, and what to do.
 
     >>> import pandas as pd
-    >>> trips = pd.DataFrame({"cost.bus": [1, 4], "cost.car": [3, 2], "mode": ["bus", "car"]})
-    >>> replay(trips, wide=True, chosen="mode", features=["cost"]).weights["cost"] < 0
+    >>> trips = pd.DataFrame({"cost.bus": [1, 4], "cost.car": [3, 2]})
+    >>> trips["mode"] = ["bus", "car"]
+    >>> report = replay(trips, wide=True, chosen="mode", features=["cost"])
+    >>> report.weights["cost"] < 0
     True
     """
     given = settings(

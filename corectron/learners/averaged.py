@@ -24,10 +24,10 @@ class Averaged(Wrapper):
         power: The weights held in round t count t to this power, so that early ones fade.
 
     >>> from corectron import CoRectron
-    >>> steady = Averaged(CoRectron(2))
+    >>> steady, actions = Averaged(CoRectron(2)), [[1, 0], [0, 1]]
     >>> for chosen in [[1, 0]] * 5 + [[0, 1]] * 2:
-    ...     _ = steady.learn([[1, 0], [0, 1]], chosen)
-    >>> steady.recommend([[1, 0], [0, 1]]), steady.learner.recommend([[1, 0], [0, 1]])
+    ...     _ = steady.learn(actions, chosen)
+    >>> steady.recommend(actions), steady.learner.recommend(actions)
     (array([1., 0.]), array([0., 1.]))
     """
 

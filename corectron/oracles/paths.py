@@ -32,7 +32,8 @@ class ShortestPath(ZeroOne):
         directed: If False, an edge may be used either way, with one score for both.
         time_limit: Seconds for one integer program, or None for no limit.
 
-    >>> ShortestPath([("a", "b"), ("b", "c"), ("a", "c")], "a", "c").argmax([-1, -1, -3])
+    >>> edges = [("a", "b"), ("b", "c"), ("a", "c")]
+    >>> ShortestPath(edges, "a", "c").argmax([-1, -1, -3])
     array([1., 1., 0.])
     """
 

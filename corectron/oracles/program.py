@@ -46,7 +46,8 @@ class LinearProgram(ActionSet):
         signs: −1 where the true score is known not to be positive, +1 where it is known not to
             be negative, and 0 elsewhere: one number for all entries, or one for each.
 
-    >>> knapsack = LinearProgram(3, [[2, 3, 4]], [6], bounds=(0, 1), integrality=True)
+    >>> sizes, room = [[2, 3, 4]], [6]
+    >>> knapsack = LinearProgram(3, sizes, room, bounds=(0, 1), integrality=True)
     >>> knapsack.argmax([3, 4, 5])
     array([1., 0., 1.])
     """

@@ -36,6 +36,7 @@ def test_a_notebook_can_be_found_and_rerun(path):
     assert valid.keys() == papermill.inspect_notebook(path).keys()
     assert [name for name, parameter in valid.items() if not parameter.meaning] == []
     command = re.search(rf"corectron run {path.stem} (.*)", cells[-1].source.replace("\\\n", ""))
+    assert all(len(line) <= 80 for line in re.findall("(?m)^corectron .*", cells[-1].source))
     assert notebooks.parse(re.findall(r"-p (\S+) (\S+)", command[1]), valid)
 
 

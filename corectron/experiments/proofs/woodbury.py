@@ -34,11 +34,18 @@ def updates(d: int, m: int, seeds: int, first_seed: int = 0) -> list[Update]:
     return cases
 
 
+def _condition(P: Array, Q: Array) -> float:
+    """The condition number of P + Q, counting the digits that are lost where the two cancel."""
+    norm = np.linalg.norm
+    return float((norm(P, 2) + norm(Q, 2)) * norm(np.linalg.inv(P + Q), 2))
+
+
 def woodbury(case: Update) -> Check:
     _, A, G = case
     inv, cond = np.linalg.inv, np.linalg.cond
-    C = np.eye(G.shape[1]) + G.T @ inv(A) @ G
+    identity, inner = np.eye(G.shape[1]), G.T @ inv(A) @ G
+    C = identity + inner
     left, right = inv(A + G @ G.T), inv(A) - inv(A) @ G @ inv(C) @ G.T @ inv(A)
     # Three inversions, each with a relative error of about ε times its condition number.
-    error = EPS * sum(G.shape) * (cond(A) + cond(C) + cond(A + G @ G.T))
+    error = EPS * sum(G.shape) * (cond(A) + _condition(identity, inner) + _condition(A, G @ G.T))
     return Check(left, right, error * (abs(left).max() + abs(inv(A)).max()), equal=True)
