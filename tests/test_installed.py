@@ -58,7 +58,7 @@ def test_outside_the_checkout(tmp_path):
     before = installation()
     assert json.loads(call("corectron", *REPLAY))["rounds"] == 2
     call("corectron", "run", "algorithm_1", "-p", "horizon", "9")
-    assert "in 9 rounds" in (folder / "algorithm_1.out.ipynb").read_text("utf-8")
+    assert "rounds: 9," in (folder / "algorithm_1.out.ipynb").read_text("utf-8")
     call("corectron", "sweep", "--only", "linear", "--out", "runs.csv")
     assert len((folder / "runs.csv").read_text().splitlines()) == 211
     call("corectron", "book", "--stored")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,12 @@ def suggestion(layout: Layout, attempt: Callable[[Layout], tuple[Long, np.ndarra
     marks, others = (list(_marks(long)), list(_others(long))) if bad.any() else ([], [])
     both = [(a | b, f"{x}. {y}") for a, x in marks[:1] for b, y in others]
     fitting = ". ".join(words for changes, words in marks if mends(changes))
-    return fitting or next((words for changes, words in others + both if mends(changes)), "")
+    if fitting:
+        return fitting
+    # In a survey's coding, 1 may be no and 2 yes.
+    two = [_mark("2")[1]] if marks and mends({"chosen_value": "2"}) else []
+    other = (words for changes, words in others + both if mends(changes))
+    return ". ".join([*two, *islice(other, 1)])
 
 
 def _marks(long: Long) -> Iterator[Change]:
@@ -55,8 +61,12 @@ def _marks(long: Long) -> Iterator[Change]:
         likely = [x for x in values if _YES.fullmatch(cells.plain(x))]
         likely = likely or [x for x in values if not _NO.fullmatch(fold(x))]
         for value in ["0"] * (values[:3] == ["0", "1", "2"]) + likely[:3]:  # ranks from 0
-            words = f"If {value!r:.40} marks the chosen row, pass {flag('chosen-value', value)}"
-            yield {"chosen_value": value}, words
+            yield _mark(value)
+
+
+def _mark(value: str) -> Change:
+    words = f"If {value!r:.40} marks the chosen row, pass {flag('chosen-value', value)}"
+    return {"chosen_value": value}, words
 
 
 def _others(long: Long) -> Iterator[Change]:

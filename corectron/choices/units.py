@@ -12,7 +12,8 @@ _SIGNS = "".join(c for c in map(chr, range(2**16)) if unicodedata.category(c) ==
 # Only money may come before a number, or "zone 1" would be one.
 _MONEY = (
     rf"[a-z]{{0,3}}[{_SIGNS}]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek|nok|dkk|pln|brl|zar"
-    r"|kr|rs|rp|zł"
+    r"|czk|huf|rub|aed|sar|thb|myr|idr|sgd|hkd|twd|krw|vnd|mxn|clp|ngn|kes|egp|pkr|bdt"
+    r"|kr|rs|rp|rm|zł|kč|[ktu]sh"
 )
 _QUANTITY = re.compile(
     rf"([+-]?)(?:({_MONEY}|%)\.? ?)?([+-]?[.,]?\d(?:[\d.,'’ ]*\d)?(?:e[+-]?\d+)?) ?"
@@ -20,6 +21,7 @@ _QUANTITY = re.compile(
 )
 _SYNONYMS = {"minute": "min", "hour": "h", "hr": "h", "eur": "€", "gbp": "£"}
 _DURATION = re.compile(r"(?:(-?\d+) days?,? \+?)?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_SPOKEN = re.compile(r"(?=\d)(?:(\d+) ?h(?:r|our)?s?\.?)? ?(?:(\d+) ?m(?:in|inute)?s?\.?)?")
 DATE = re.compile(r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d{4}|\d\d))([ t]\d.*)?")
 
 
@@ -55,10 +57,14 @@ def stripped(cells: list[str], counts: np.ndarray) -> tuple[list[str], str]:
 
 
 def durations(cells: list[str], counts: np.ndarray) -> Array | None:
-    """The minutes in cells like 1:30, 1:30:00 or 2 days, 1:30:00, if the column holds such."""
-    if not any(":" in cell for cell in cells):
+    """The minutes in cells like 1:30, 2 days, 1:30:00 or 1 h 30 min, if the column holds such."""
+    if any(":" in cell for cell in cells):
+        form, zero, seconds = _DURATION, "0:00", [86400, 3600, 60, 1]
+    elif any("h" in cell and "m" in cell and _SPOKEN.fullmatch(cell) for cell in cells):
+        form, zero, seconds = _SPOKEN, "0 h", [3600, 60]  # alone, 15 m may be metres
+    else:
         return None
-    found = [_DURATION.fullmatch("0:00" if cell == "0" else cell) for cell in cells]
-    parts = np.array([match.groups("0") if match else ["nan"] * 4 for match in found], float)
-    minutes = parts @ [86400, 3600, 60, 1] / 60
+    found = [form.fullmatch(zero if cell == "0" else cell) for cell in cells]
+    parts = [match.groups("0") if match else ["nan"] * len(seconds) for match in found]
+    minutes = np.array(parts, float) @ seconds / 60
     return minutes if counts @ ~np.isnan(minutes) >= SHARED * counts.sum() else None

@@ -132,3 +132,10 @@ def test_the_report_opens_with_how_the_table_was_read(trips, columns):
         "bad sets: 1",
     ):
         assert words in opening
+
+
+def test_a_survey_may_code_no_as_1_and_yes_as_2(trips, columns, clean):
+    coded = trips.assign(chosen=trips.chosen + 1)
+    with pytest.raises(ValueError, match="pass --chosen-value 2"):
+        replay(coded, **columns)
+    assert replay(coded, **columns, chosen_value=2).to_dict() == clean

@@ -50,7 +50,8 @@ def test_a_figure_notebook_runs_there(dask, tmp_path):
         with Client(dask[0]) as client:
             return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
-    before, flags = finished(), f"-p horizon 50 -p seeds 2 -p scheduler {dask[0]}".split()
+    before = finished()
+    flags = f"-p horizon 50 -p seeds 3 -p timed_seeds 1 -p scheduler {dask[0]}".split()
     assert main(["run", "figure_1_linear", *flags, "--out", str(tmp_path / "out.ipynb")]) == 0
     assert finished() - before >= 3 * 7 * 2
 

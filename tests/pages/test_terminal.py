@@ -86,7 +86,7 @@ def test_a_page_is_written_quietly_by_this_python_and_needs_no_network(tmp_path)
     assert (result.returncode, result.stdout) == (0, "Wrote {a}.html\n")
     assert all(" s  algorithm_1: " in line for line in result.stderr.splitlines())  # progress
     page = (tmp_path / "{a}.html").read_text("utf-8").partition("<script>")[0]
-    assert "in 10 rounds" in page
+    assert "rounds: 10," in page
     assert page.count("src=") == page.count('src="data:image/png') == page.count("<figcaption>") > 0
 
 
