@@ -86,6 +86,10 @@ def _markdown(references: Any) -> MarkdownIt:
         heading = f"<p><b>{label}{markdown.renderInline(title)}</b></p>"
         return gates.get(kind, f"<aside>{heading}{inside}</aside>")
 
+    def fence(self: Any, tokens: Any, i: int, *rest: Any) -> str:
+        rule = directive if tokens[i].info.startswith("{") else type(self).fence
+        return rule(self, tokens, i, *rest)
+
     def cite(key: str, form: str) -> str:
         if key not in references:
             return key
@@ -109,6 +113,7 @@ def _markdown(references: Any) -> MarkdownIt:
 
     markdown = MarkdownIt().enable("table").use(colon_fence_plugin).use(myst_role_plugin)
     markdown.use(dollarmath_plugin, renderer=maths)
-    for name, rule in {"colon_fence": directive, "myst_role": role, "link_open": link}.items():
+    rules: Any = {"colon_fence": directive, "fence": fence, "myst_role": role, "link_open": link}
+    for name, rule in rules.items():
         markdown.add_render_rule(name, rule)
     return markdown

@@ -9,6 +9,7 @@ from rerunning import SETTINGS, flaws
 from support import ROOT, python
 
 from corectron import notebooks
+from corectron.pages.standalone import render
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/[!.]*.ipynb"))
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -58,6 +59,16 @@ def test_a_notebook_is_fit_for_the_book(path):
                 assert cell.outputs[i + 1].metadata.caption
         assert not re.search(r"/(home|root|Users|tmp)/", shown(cell))
         assert not flaws(shown(cell))
+
+
+@every_notebook
+def test_a_notebook_stands_alone_as_a_page_with_no_markup_left(path):
+    notebook = notebooks.read(path)
+    page = render(notebook, ROOT / "book/references.bib").partition("<script>")[0]
+    assert not re.search(r"language-\{|:::|^:(label|class|nonumber):|\{cite", page, re.M)
+    assert page.count("<details>") == page.count("</details>")
+    exercises = sum(cell.source.count("{exercise}") for cell in notebook.cells)
+    assert page.count("<b>Exercise.") == page.count("<summary>Solution") == exercises
 
 
 @pytest.mark.slow
