@@ -8,6 +8,7 @@ dependencies:
   - distributed>=2024.8
   - joblib>=1.4
   - matplotlib>=3.9
+  - networkx>=3.2
   - openpyxl>=3.1
   - pandas>=2.2
   - platformdirs>=4
@@ -27,7 +28,6 @@ dependencies:
       - build>=1.2
       - hypothesis>=6.100
       - mypy>=1.11
-      - networkx>=3.2
       - playwright>=1.45
       - pytest>=8
       - pytest-xdist>=3.8
