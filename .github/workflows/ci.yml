@@ -19,6 +19,8 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0  # the tests run the released notebooks from the history
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
