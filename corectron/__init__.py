@@ -4,25 +4,28 @@ An independent companion to S. Sakaue, "Simple Projection-Free Algorithm for Con
 Recommendation with Logarithmic Regret and Robustness", arXiv:2603.20826.
 """
 
-from corectron._loading import load
-from corectron._memory import set_memory_limit
+from corectron._support.memory import set_memory_limit
+from corectron._support.moved import keep_old_paths
 from corectron.actions import TopM
 from corectron.kernels import RBF, LinearKernel, PolynomialKernel
-from corectron.learners.averaged import Averaged
+from corectron.learners.beyond.averaged import Averaged
+from corectron.learners.beyond.fourier import FourierCoRectron
+from corectron.learners.beyond.light_ons import LightONS
+from corectron.learners.beyond.metagrad import MetaGrad
+from corectron.learners.beyond.rehearsed import Rehearsed
+from corectron.learners.beyond.variable_metric import VariableMetric
 from corectron.learners.corectron import CoRectron
-from corectron.learners.fourier import FourierCoRectron
 from corectron.learners.kernel_corectron import KernelCoRectron
 from corectron.learners.kons import KONS
-from corectron.learners.light_ons import LightONS
-from corectron.learners.metagrad import MetaGrad
+from corectron.learners.loading import load
 from corectron.learners.ogd import OGD
 from corectron.learners.ons import ONS
-from corectron.learners.rehearsed import Rehearsed
-from corectron.learners.variable_metric import VariableMetric
 from corectron.oracles.assignment import Assignment
 from corectron.oracles.paths import ShortestPath
 from corectron.oracles.program import LinearProgram
 from corectron.oracles.roads import Roads
+
+keep_old_paths()
 
 __version__ = "0.1.0"
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corectron._validate import Array, floats, matrix, positive, vector, whole
+from corectron._support.checks import Array, floats, matrix, positive, vector, whole
 
 ROUNDING = 1e-12  # relative difference up to which two numbers are the same number
 

@@ -10,8 +10,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from corectron._files import atomically
-from corectron.table_flags import add_recommend_flags, add_replay_flags
+from corectron._support.files import atomically
+from corectron.tables.flags import add_recommend_flags, add_replay_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -41,13 +41,13 @@ def _fail(message: str, status: int = 1) -> int:
 
 
 def _book(args: argparse.Namespace) -> None:
-    from corectron.book import build
+    from corectron.pages.book import build
 
     print(f"The book is ready: {build(args.out, args.stored)}")
 
 
 def _run(args: argparse.Namespace) -> None:
-    from corectron.notebooks import catalogue, describe, run
+    from corectron.pages.notebooks import catalogue, describe, run
 
     if not args.notebook:
         intro = args.usage if args.help else ""
@@ -61,7 +61,7 @@ def _run(args: argparse.Namespace) -> None:
 
 def _sweep(args: argparse.Namespace) -> None:
     from corectron.experiments.sweep import paper, sweep
-    from corectron.notebooks import probe
+    from corectron.pages.notebooks import probe
 
     probe(args.out)
     options = {"use_cache": not args.no_cache, "progress": True, "scheduler": args.scheduler}

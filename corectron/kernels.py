@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corectron._validate import Array, floats, positive, real, vector, whole
+from corectron._support.checks import Array, floats, positive, real, vector, whole
 
 
 class Kernel:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import brentq
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 
 
 class CoRectron:

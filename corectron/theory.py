@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from scipy.linalg.blas import dtrsv
 from scipy.linalg.lapack import dtpqrt
 
-from corectron import _memory
-from corectron._validate import Array, matrix, positive, real, vector
+from corectron._support import memory
+from corectron._support.checks import Array, matrix, positive, real, vector
 from corectron.kernels import Kernel, as_kernel, inner_products
 
 __all__ = ["Bounds", "Potentials", "bounds", "potentials"]
@@ -138,7 +138,7 @@ def _coordinates(base: Array, mistaken: np.ndarray, contexts: Any, kernel: Any) 
         if kernel is not None:
             return _pivoted_cholesky(G, Z, as_kernel(kernel, base.shape[1]))
         d = G.shape[1] * Z.shape[1]
-        _memory.require(len(G) * d, f"lifting {len(G):,} residuals to {d:,} dimensions")
+        memory.require(len(G) * d, f"lifting {len(G):,} residuals to {d:,} dimensions")
         G = (G[:, :, None] * Z[:, None, :]).reshape(len(G), d)
     elif kernel is not None:
         raise ValueError("contexts is missing: a kernel needs one for every round")
@@ -158,7 +158,7 @@ def _pivoted_cholesky(G: Array, Z: Array, kernel: Kernel) -> Array:
     scale, rank, Lt = abs(left).max(), 0, np.zeros((1, m))
     while left.max() > (rank + 1) * EPS * scale:
         if rank == len(Lt):
-            _memory.require(2 * Lt.size, f"a kernel history of {m:,} mistakes")
+            memory.require(2 * Lt.size, f"a kernel history of {m:,} mistakes")
             Lt = np.vstack([Lt, np.zeros_like(Lt)])
         pivot = int(left.argmax())
         Lt[rank] = (column(pivot) - Lt[:rank, pivot] @ Lt[:rank]) / np.sqrt(left[pivot])

@@ -18,8 +18,8 @@ import matplotlib
 import matplotlib.pyplot as plt
 import nbformat
 
-from corectron import notebooks
 from corectron.experiments import page
+from corectron.pages import notebooks
 
 SETTINGS = {
     path.stem: tomllib.loads(path.read_text("utf-8"))
@@ -56,7 +56,9 @@ def rerun(notebook, values):
 
     def display(shown, metadata=None, raw=False):
         text = shown.get("text/markdown") if raw else shown.data
-        if not (text or "").startswith("```"):
+        if metadata and "download" in metadata:
+            print(metadata["download"], file=said)
+        elif not (text or "").startswith("```"):
             print(text or metadata["image/png"]["alt"], file=said)
 
     matplotlib.use("agg")

@@ -6,7 +6,7 @@ import stat
 import pytest
 
 from corectron import CoRectron, load
-from corectron._files import atomically
+from corectron._support.files import atomically
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="POSIX permissions")
 

@@ -5,8 +5,8 @@ import os
 import pytest
 from rerunning import SETTINGS, case_values, draw, flaws, rerun
 
-from corectron import notebooks
 from corectron.experiments.parameters import ParameterError
+from corectron.pages import notebooks
 
 pytestmark = pytest.mark.slow
 DRAWS = int(os.environ.get("RERUN_DRAWS", 2))

@@ -15,7 +15,6 @@ from corectron import (
     KernelCoRectron,
     LinearKernel,
     PolynomialKernel,
-    _archive,
     load,
 )
 from corectron.learners.base import Learner
@@ -138,7 +137,7 @@ def test_a_failed_save_keeps_the_old_file(saved, monkeypatch):
         Averaged(KernelCoRectron(N, lambda z, other: z @ other)).save(saved)
     with pytest.raises(ValueError, match="Mine"):
         Mine(2).save(saved)
-    monkeypatch.setattr(_archive, "write_array", full_disk)
+    monkeypatch.setattr("corectron._support.archive.write_array", full_disk)
     with pytest.raises(OSError, match="no space"):
         CoRectron(2).save(saved)
     assert [file.read_bytes() for file in saved.parent.iterdir()] == [before]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import nbformat
 
-from corectron._files import atomically
-from corectron.notebooks import listed, read
+from corectron._support.files import atomically
+from corectron.pages.notebooks import listed, read
 from corectron.pages.results import update
 
 README_FIGURE = Path(__file__).parents[1] / "book" / "_static" / "regret.png"

@@ -2,9 +2,9 @@
 
 import re
 
-from corectron.choices.cells import key, plain
-from corectron.choices.layout import Layout
-from corectron.choices.table import flag, listing
+from corectron.tables.cells import key, plain
+from corectron.tables.layout import Layout
+from corectron.tables.table import flag, listing
 
 
 def parts(answer: str, layout: Layout) -> list[str]:

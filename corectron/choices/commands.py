@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from corectron import load
-from corectron._files import atomically
+from corectron._support.files import atomically
 from corectron.choices.model import ChoiceModel
 from corectron.choices.replaying import replay
 from corectron.choices.report import printable

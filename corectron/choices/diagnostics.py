@@ -4,11 +4,11 @@ from itertools import compress
 
 import numpy as np
 
-from corectron._validate import Array
-from corectron.choices.cells import Labels, key
+from corectron._support.checks import Array
 from corectron.choices.model import ChoiceModel
 from corectron.choices.sets import Sets
 from corectron.choices.terms import relative
+from corectron.tables.cells import Labels, key
 
 
 def baselines(model: ChoiceModel, sets: Sets) -> dict[str, np.ndarray]:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corectron._validate import Array
-from corectron.choices import cells, units
-from corectron.choices.cells import Readings
-from corectron.choices.layout import fold
+from corectron._support.checks import Array
 from corectron.choices.long import Long
-from corectron.choices.table import flag, listing
+from corectron.tables import cells, units
+from corectron.tables.cells import Readings
+from corectron.tables.layout import fold
+from corectron.tables.table import flag, listing
 
 
 class Measure(NamedTuple):

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from corectron._validate import Array
-from corectron.choices import cells, doubts
-from corectron.choices.cells import Labels, Readings
+from corectron._support.checks import Array
+from corectron.choices import doubts
 from corectron.choices.doubts import Measure
-from corectron.choices.layout import fold
 from corectron.choices.long import Long
-from corectron.choices.table import Refused, flag, listing
+from corectron.tables import cells
+from corectron.tables.cells import Labels, Readings
+from corectron.tables.layout import fold
+from corectron.tables.table import Refused, flag, listing
 
 LARGEST = 1e100  # leaves room to square and to add up
 

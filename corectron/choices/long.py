@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corectron._validate import Array
-from corectron.choices import cells
-from corectron.choices.cells import Labels, plain
-from corectron.choices.layout import AVAILABILITY, Layout, fold, names
-from corectron.choices.table import Table, listing
+from corectron._support.checks import Array
+from corectron.tables import cells
+from corectron.tables.cells import Labels, plain
+from corectron.tables.layout import AVAILABILITY, Layout, fold, names
+from corectron.tables.table import Table, listing
 
 NOT_AVAILABILITY = "If it does not say what is on offer, pass --available none"
 

@@ -7,16 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corectron import Averaged, CoRectron, Rehearsed, _archive
-from corectron._validate import Array, whole
+from corectron import Averaged, CoRectron, Rehearsed
+from corectron._support import archive
+from corectron._support.checks import Array, whole
 from corectron.actions import Candidates
-from corectron.choices.cells import Labels, key
 from corectron.choices.doubts import Measure
 from corectron.choices.features import Known
-from corectron.choices.layout import Layout, Reading, settings
 from corectron.choices.offers import Basket, Offer
 from corectron.choices.sets import Sets, read_sets
-from corectron.choices.table import listing
 from corectron.choices.terms import (
     Term,
     designs,
@@ -26,6 +24,9 @@ from corectron.choices.terms import (
     standardised,
     variances,
 )
+from corectron.tables.cells import Labels, key
+from corectron.tables.layout import Layout, Reading, settings
+from corectron.tables.table import listing
 
 _FORMAT_1 = ("chosen", "set", "item", "features", "wide", "available", "text", "codes")  # a layout
 
@@ -105,7 +106,7 @@ class ChoiceModel:
         advice.attrs = {"notes": sets.facts.notes, "warnings": sets.facts.warnings}
         return advice
 
-    def save(self, path: _archive.Path) -> None:
+    def save(self, path: archive.Path) -> None:
         """Write a file that `corectron.load` reads, whole or not at all."""
         header, arrays = self.learner._file()
         layout, kept = asdict(self.layout), ["constants", "terms", "popularity", "previous"]
@@ -116,13 +117,13 @@ class ChoiceModel:
             header["corectron_format"] = 2
             kept += ["measures", "moments", "take"]
         own = {name: getattr(self, name) for name in kept} | {"layout": layout}
-        _archive.write(path, header | {"choices": own}, arrays | {"spread": self.spread})
+        archive.write(path, header | {"choices": own}, arrays | {"spread": self.spread})
 
     @classmethod
-    def _from_header(cls, header: _archive.Header, learner: Averaged) -> "ChoiceModel":
+    def _from_header(cls, header: archive.Header, learner: Averaged) -> "ChoiceModel":
         terms = [(feature, level, *item) for feature, level, *item in header["terms"]]
         if len(terms) != learner.n:
-            raise _archive.Damaged("its terms do not fit its learner")
+            raise archive.Damaged("its terms do not fit its learner")
         own = {name: header[name] for name in ("constants", "popularity", "previous")}
         own |= {name: header[name] for name in ("moments", "take") if name in header}
         own["measures"] = {name: Measure(*x) for name, x in header.get("measures", {}).items()}

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.actions import ActionSet
 
 

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corectron._validate import real, whole
+from corectron._support.checks import real, whole
 from corectron.choices import diagnostics
-from corectron.choices.cells import Labels
 from corectron.choices.features import Known
-from corectron.choices.layout import Layout, Reading, fold, settings
 from corectron.choices.model import ChoiceModel, new_learner
 from corectron.choices.report import Report, understanding
 from corectron.choices.sets import Sets, read_sets
-from corectron.choices.table import listing
 from corectron.choices.terms import Term, terms_of
+from corectron.tables.cells import Labels
+from corectron.tables.layout import Layout, Reading, fold, settings
+from corectron.tables.table import listing
 
 MAX_ITEMS = 1000  # that get a constant each
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corectron.choices.cells import Labels
 from corectron.choices.model import ChoiceModel
 from corectron.choices.sets import Sets
-from corectron.choices.table import listing
+from corectron.tables.cells import Labels
+from corectron.tables.table import listing
 
 PREDICTORS = {
     "averaged": "CoRectron, averaged",

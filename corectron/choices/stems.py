@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from corectron.choices.cells import key
-from corectron.choices.layout import Layout, fold
+from corectron.tables.cells import key
+from corectron.tables.layout import Layout, fold
 
 JOIN = r"[._ :\-]"
 NUMBERED = re.compile(rf"([^\W\d]*{JOIN}?)0*(\d+)")  # such as alt1

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from corectron._validate import Array
-from corectron.choices.cells import Labels, key
+from corectron._support.checks import Array
 from corectron.choices.sets import Sets
+from corectron.tables.cells import Labels, key
 
 # (feature, None), (feature, level) or (None, item). A term of the context ends with its item.
 Term = tuple[str | None, ...]

@@ -12,17 +12,18 @@ import numpy as np
 import scipy
 from platformdirs import user_cache_path
 
-from corectron._files import atomically
+from corectron._support.files import atomically
 from corectron.experiments.runs import Result, Setting
 
 PACKAGE = Path(__file__).parents[1]
 # All that a run imports; a test keeps this list complete.
 SOURCES = (
-    "_*.py",
+    "__init__.py",
+    "_support/*.py",
     "actions.py",
     "kernels.py",
     "textbook.py",
-    "learners/*.py",
+    "learners/**/*.py",
     "oracles/*.py",
     "experiments/__init__.py",
     "experiments/feedback.py",

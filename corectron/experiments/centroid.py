@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.learners.linear import LinearLearner
 
 

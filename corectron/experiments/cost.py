@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from corectron import ONS, LightONS, MetaGrad
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.experiments.runs import Setting, one_thread, play, stream
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import exponent

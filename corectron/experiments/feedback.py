@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corectron._validate import Array, real
+from corectron._support.checks import Array, real
 from corectron.actions import TopM
 
 NOISY = ("one-swap", "score-perturb")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 
 
 def rank_one(A_inv: Array, zeta: Array, g: Array) -> Array:

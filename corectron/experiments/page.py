@@ -1,23 +1,37 @@
-"""Prose, tables, figures and source code that a notebook writes into its own page."""
+"""Prose, tables, figures and source code that a notebook writes into its own page.
+
+All text here is Markdown, but never HTML: a tag is shown as it was typed. Pass anything that a
+user wrote, such as the name of a file or a column, through `wording.verbatim`.
+"""
 
 import base64
 import inspect
 import io
+import re
 import textwrap
+from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import Markdown, display
 
-from corectron.experiments.wording import figure
+from corectron.experiments.wording import numeral
+
+_CODE_SPAN = r"(?<![`\\])(?P<ticks>`+)(?!`).+?(?<!`)(?P=ticks)(?!`)"
+_CODE_OR_TAG = re.compile(f"(?P<code>{_CODE_SPAN})|<(?=[A-Za-z/!?])")
+
+
+def _without_html(text: str) -> str:
+    return _CODE_OR_TAG.sub(lambda found: found["code"] or "&lt;", text)
 
 
 def say(text: str) -> None:
     """Show paragraphs of Markdown. Numbers written this way stay true when a parameter changes."""
     # On a line of its own, a number that ends a sentence would start a list.
     paragraphs = inspect.cleandoc(text).split("\n\n")
-    display(Markdown("\n\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)))
+    lines = [_without_html(paragraph.replace("\n", " ")) for paragraph in paragraphs]
+    display(Markdown("\n\n".join(lines)))
 
 
 def show(caption: str, alt: str) -> None:
@@ -27,7 +41,8 @@ def show(caption: str, alt: str) -> None:
     plt.close()
     image = {"image/png": base64.b64encode(png.getvalue()).decode()}
     display(image, metadata={"image/png": {"alt": " ".join(alt.split())}}, raw=True)
-    display({"text/markdown": " ".join(caption.split())}, metadata={"caption": True}, raw=True)
+    caption = _without_html(" ".join(caption.split()))
+    display({"text/markdown": caption}, metadata={"caption": True}, raw=True)
 
 
 def table(rows: Any, digits: str = ".3g") -> None:
@@ -37,11 +52,20 @@ def table(rows: Any, digits: str = ".3g") -> None:
         return
 
     def cell(value: Any) -> str:
-        text = figure(value, digits) if isinstance(value, float | tuple | None) else str(value)
-        return text.replace("|", r"\|")
+        text = numeral(value, digits) if isinstance(value, float | tuple | None) else str(value)
+        return _without_html(text.replace("\n", " ")).replace("|", r"\|")
 
     lines = [frame.columns, ["---"] * frame.shape[1], *frame.itertuples(index=False)]
     display(Markdown("\n".join("| " + " | ".join(map(cell, line)) + " |" for line in lines)))
+
+
+def download(numbers: pd.DataFrame, name: str) -> None:
+    """Show a link that saves the table as the CSV file `name`. The notebook itself holds it."""
+    csv = numbers.to_csv(index=False, lineterminator="\n", float_format="%.10g")
+    address = f"data:text/csv;base64,{base64.b64encode(csv.encode()).decode()}"
+    link = f'<a download="{escape(name)}" href="{address}">{escape(name)}</a>'
+    shown = {"text/html": f"<p>Download these numbers: {link}</p>", "text/csv": csv}
+    display(shown, metadata={"download": name}, raw=True)
 
 
 def source(*objects: Any) -> None:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from corectron._validate import Array
-from corectron.choices import cells
-from corectron.choices.files import read_text_table
-from corectron.choices.layout import fold
-from corectron.choices.table import TEXT
+from corectron._support.checks import Array
 from corectron.experiments.parameters import ParameterError
 from corectron.oracles.edges import END_COLUMNS
 from corectron.oracles.roads import Roads
+from corectron.tables import cells
+from corectron.tables.files import read_text_table
+from corectron.tables.layout import fold
+from corectron.tables.table import TEXT
 
 Path = str | os.PathLike[str]
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from corectron._validate import Array, positive, whole
+from corectron._support.checks import Array, positive, whole
 from corectron.actions import TopM
 from corectron.experiments import feedback
 from corectron.experiments.methods import METHODS

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from corectron._validate import Array, positive, whole
+from corectron._support.checks import Array, positive, whole
 from corectron.actions import TopM
 from corectron.kernels import RBF
 

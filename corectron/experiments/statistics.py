@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from corectron._validate import Array
-from corectron.experiments.wording import figure
+from corectron._support.checks import Array
+from corectron.experiments.wording import numeral
 
 
 class Interval(NamedTuple):
@@ -28,7 +28,7 @@ class Interval(NamedTuple):
 
     def __format__(self, spec: str) -> str:
         """A width that rounds to nothing is left out."""
-        mean, half = figure(self.mean, spec), figure(self.half, spec.lstrip("+"))
+        mean, half = numeral(self.mean, spec), numeral(self.half, spec.lstrip("+"))
         wide = self.half > 1e-12 * abs(self.mean) and re.search("[1-9]", half)
         return f"{mean} ± {half}" if wide else mean
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from joblib import Parallel, delayed
 
-from corectron._validate import whole
+from corectron._support.checks import whole
 from corectron.experiments.cache import CODE, Cache
 from corectron.experiments.feedback import NOISY
 from corectron.experiments.progress import bar

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from corectron._validate import whole
+from corectron._support.checks import whole
 from corectron.experiments.runs import Setting
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import best

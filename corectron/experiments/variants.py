@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from corectron import KONS, CoRectron
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.textbook import root
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.experiments.statistics import interval
 from corectron.experiments.wording import listed
 

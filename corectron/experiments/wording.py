@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 
-def figure(value: Any, digits: str = ".3g") -> str:
+def numeral(value: Any, digits: str = ".3g") -> str:
     """A number or an interval as it stands in prose, with a true minus and no signed zero."""
     if isinstance(value, tuple):
         return format(value, digits)
@@ -16,6 +16,17 @@ def figure(value: Any, digits: str = ".3g") -> str:
         digits = ",.0f"
     text = format(value, digits)
     return text.replace("-", "−") if re.search("[1-9]", text) else text.lstrip("+-")
+
+
+figure = numeral  # the name that released notebooks import
+
+
+def verbatim(value: Any) -> str:
+    """A user's text as a Markdown code span, in which nothing is taken for markup or maths."""
+    text = "".join(char if char.isprintable() else " " for char in str(value))
+    ticks = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    padding = " " if "`" in text or not text else ""
+    return f"{ticks}{padding}{text}{padding}{ticks}"
 
 
 def count(n: float, noun: str, plural: str = "") -> str:
@@ -32,20 +43,20 @@ def listed(items: Iterable[Any], last: str = "and") -> str:
 def span(values: Iterable[float], digits: str = ".3g") -> str:
     """Such as "1.2 to 3.4", or one number where the two ends look alike."""
     defined = [value for value in values if math.isfinite(value)] or [math.nan]
-    low, high = figure(min(defined), digits), figure(max(defined), digits)
+    low, high = numeral(min(defined), digits), numeral(max(defined), digits)
     return low if low == high else f"{low} to {high}"
 
 
 def moves(before: float, after: float, digits: str = ".3g") -> str:
     """Such as "rises from 1 to 2", "falls from 2 to 1" or "stays at 1"."""
-    old, new = figure(before, digits), figure(after, digits)
+    old, new = numeral(before, digits), numeral(after, digits)
     if old == new:
         return f"stays at {old}"
     return f"{'rises' if after > before else 'falls'} from {old} to {new}"
 
 
 def ratio(top: float, bottom: float) -> float:
-    """The quotient, or NaN without a warning. `figure` and `table` show that as undefined."""
+    """The quotient, or NaN without a warning. `numeral` and `table` show that as undefined."""
     return float(top) / float(bottom) if bottom else math.nan
 
 

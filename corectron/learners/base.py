@@ -10,13 +10,13 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
-from corectron import _archive
-from corectron._labels import Labels
-from corectron._validate import _FLOAT, Array, vector, whole
+from corectron._support import archive
+from corectron._support.checks import _FLOAT, Array, vector, whole
+from corectron._support.labels import Labels
 from corectron.actions import ActionSet, TopM, as_action_set
 from corectron.learners.attributes import OwnsArrays, fix_arguments, is_ours, parameters
-from corectron.learners.inverse_root import InverseRoot
-from corectron.learners.projection import Ball
+from corectron.learners.linalg.inverse_root import InverseRoot
+from corectron.learners.linalg.projection import Ball
 from corectron.learners.signs import clipped, trimmed
 
 
@@ -134,19 +134,19 @@ class Learner(OwnsArrays, ABC):
                 raise ValueError(f"history[{t}]: {error} (any earlier round is learned)") from None
         return np.array(advice).reshape(len(advice), self.n)
 
-    def save(self, path: _archive.Path) -> None:
+    def save(self, path: archive.Path) -> None:
         """Write a file that `corectron.load` reads. An old file is replaced whole, or not at all.
 
         Raises:
             ValueError: The kernel, the learner's class or a remembered action set is your own.
         """
-        _archive.write(path, *self._file())
+        archive.write(path, *self._file())
 
-    def _file(self) -> tuple[_archive.Header, dict[str, Array]]:
+    def _file(self) -> tuple[archive.Header, dict[str, Array]]:
         """The header and the arrays of a saved file. Changes nothing."""
         return {"learner": self._describe()}, self._state() | self._deferred()
 
-    def _restore(self, file: _archive.Reader) -> None:
+    def _restore(self, file: archive.Reader) -> None:
         """Read what `_file` wrote besides `_state`."""
         if file.has("deferred_0_base"):
             file.fill(self._deferred())
@@ -159,7 +159,7 @@ class Learner(OwnsArrays, ABC):
             for name, part in root.parts().items()
         }
 
-    def _describe(self) -> _archive.Header:
+    def _describe(self) -> archive.Header:
         """All but the arrays."""
         kind = type(self)
         if not is_ours(kind):
@@ -170,7 +170,7 @@ class Learner(OwnsArrays, ABC):
         for name, default in parameters(kind).items():
             value = getattr(self, name)
             value = value.tolist() if isinstance(value, ndarray) else value
-            if name not in _archive.NEW_ARGUMENTS or value != default:
+            if name not in archive.NEW_ARGUMENTS or value != default:
                 arguments[name] = value
         counters = {name: getattr(self, name) for name in ("rounds", "mistakes", "projections")}
         labels = {"labels": self._labels.known} if self._labels.known else {}

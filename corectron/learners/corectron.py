@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import daxpy, ddot
 
-from corectron._validate import Array, positive
-from corectron.learners.inverse_root import inverse_root
+from corectron._support.checks import Array, positive
+from corectron.learners.linalg.inverse_root import inverse_root
 from corectron.learners.linear import LinearLearner
 
 

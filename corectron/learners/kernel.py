@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corectron import _memory
-from corectron._archive import Header
-from corectron._validate import Array, vector
+from corectron._support import memory
+from corectron._support.archive import Header
+from corectron._support.checks import Array, vector
 from corectron.actions import ActionSet
 from corectron.kernels import as_kernel, describe, inner_products
 from corectron.learners.base import Learner
-from corectron.learners.inverse_root import OVERFLOW
-from corectron.learners.packed import Cholesky, Packed, enlarged, triangle
+from corectron.learners.linalg.inverse_root import OVERFLOW
+from corectron.learners.linalg.packed import Cholesky, Packed, enlarged, triangle
 
 Features = tuple[Array, Array]  # the context, and the kernel between it and each stored one
 
@@ -83,9 +83,9 @@ class KernelLearner(Learner):
         def n_floats(rows: int) -> int:
             return len(self._triangles) * triangle(rows) + rows * (self.n + p + 1)
 
-        _memory.require(n_floats(needed), f"a kernel history of {needed:,} mistakes")
+        memory.require(n_floats(needed), f"a kernel history of {needed:,} mistakes")
         spare = 32 + needed * 2 // 5  # 1.4 times the rows doubles a triangle
-        while not _memory.fits(n_floats(needed + spare)):
+        while not memory.fits(n_floats(needed + spare)):
             spare //= 2
         rows, m = needed + spare, len(self._w)
         for packed in self._triangles.values():

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from corectron._validate import Array, positive
+from corectron._support.checks import Array, positive
 from corectron.learners.kernel import KernelLearner
 
 

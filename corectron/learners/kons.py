@@ -7,10 +7,10 @@ import numpy as np
 from scipy.linalg.blas import dspmv
 from scipy.linalg.lapack import dtpttr
 
-from corectron._validate import Array, positive
+from corectron._support.checks import Array, positive
 from corectron.learners.kernel import KernelLearner
-from corectron.learners.packed import Packed, triangle
-from corectron.learners.projection import Ball, Metric
+from corectron.learners.linalg.packed import Packed, triangle
+from corectron.learners.linalg.projection import Ball, Metric
 
 
 class Gram(Packed, Metric):

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot, dnrm2
 
-from corectron import _memory
-from corectron._validate import _FLOAT, Array, shaped, vector, whole
+from corectron._support import memory
+from corectron._support.checks import _FLOAT, Array, shaped, vector, whole
 from corectron.learners.base import Learner
-from corectron.learners.inverse_root import OVERFLOW
+from corectron.learners.linalg.inverse_root import OVERFLOW
 
 
 class LinearLearner(Learner):
@@ -41,7 +41,7 @@ class LinearLearner(Learner):
         shape = (self.n,) * (not shared) + ((self.context_dim,) if self.context_dim else ())
         self.d = prod(shape)
         self._vector_shape = shape[1:] or None  # of a context, where that is a vector
-        _memory.require(matrices * self.d**2 + self.d, f"dimension {self.d:,} (n × context_dim)")
+        memory.require(matrices * self.d**2 + self.d, f"dimension {self.d:,} (n × context_dim)")
         self._w: Array = np.zeros(shape) if prior is None else shaped(prior, shape, "prior").copy()
         self._prior = None if prior is None else self._w.copy()
         self._labels.adopt(prior, self.shared)

@@ -4,8 +4,8 @@ from math import isfinite
 
 from scipy.linalg.blas import daxpy, dnrm2
 
-from corectron._validate import Array, positive
-from corectron.learners.inverse_root import OVERFLOW
+from corectron._support.checks import Array, positive
+from corectron.learners.linalg.inverse_root import OVERFLOW
 from corectron.learners.linear import LinearLearner
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.linalg.blas import daxpy, dsymv, dsyr
 
-from corectron._validate import Array, positive
+from corectron._support.checks import Array, positive
 from corectron.learners.attributes import OwnsArrays
-from corectron.learners.inverse_root import inverse_root
+from corectron.learners.linalg.inverse_root import inverse_root
+from corectron.learners.linalg.projection import Ball, Metric
 from corectron.learners.linear import LinearLearner
-from corectron.learners.projection import Ball, Metric
 
 
 class Curvature(OwnsArrays, Metric):

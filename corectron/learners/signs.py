@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 
 
 def clipped(scores: Array, signs: Any) -> Array:

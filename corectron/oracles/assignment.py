@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
-from corectron._validate import Array, floats, matrix, whole
+from corectron._support.checks import Array, floats, matrix, whole
 from corectron.actions import Description
 from corectron.oracles.axis import Axis
 from corectron.oracles.highs import normalised

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds
 from scipy.sparse import csr_array, issparse
 
-from corectron._validate import Array, floats, matrix, vector
+from corectron._support.checks import Array, floats, matrix, vector
 from corectron.oracles.axis import Axis
 
 Rows = tuple[csr_array, Array]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.oracles.axis import Axis
 
 END_COLUMNS = [("from", "to"), ("source", "target"), ("u", "v"), ("tail", "head"), ("start", "end")]

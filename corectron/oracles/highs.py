@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import milp
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.oracles.silence import silenced
 
 

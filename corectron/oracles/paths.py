@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import NegativeCycleError, bellman_ford, connected_components, dijkstra
 
-from corectron._validate import Array, positive
+from corectron._support.checks import Array, positive
 from corectron.actions import Description
 from corectron.oracles.edges import Edges
 from corectron.oracles.highs import normalised, solve

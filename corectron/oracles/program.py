@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import LinearConstraint
 from scipy.sparse import vstack
 
-from corectron._validate import Array, floats, positive, whole
+from corectron._support.checks import Array, floats, positive, whole
 from corectron.actions import ROUNDING, ActionSet, Description, known_signs
 from corectron.oracles.axis import Axis
 from corectron.oracles.constraints import (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.actions import ActionSet, Candidates, TopM, known_signs
 from corectron.oracles.assignment import Assignment
 from corectron.oracles.edges import Edges, from_json

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
-from corectron._validate import Array, floats
+from corectron._support.checks import Array, floats
 from corectron.actions import ActionSet, Description, saved_name
 from corectron.oracles.edges import Edges, to_json
 from corectron.oracles.walks import end_of_walk, walk

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corectron._validate import Array, floats
+from corectron._support.checks import Array, floats
 from corectron.actions import ActionSet
 
 TOLERANCE = 1e-6  # a user's action may come from a solver of their own

@@ -12,6 +12,8 @@ from pathlib import Path
 
 from IPython.core.inputtransformer2 import TransformerManager
 
+from corectron._support.moved import MOVED
+
 PACKAGE = Path(__file__).parents[1]
 
 
@@ -32,7 +34,7 @@ def fingerprint(code: list[str], folder: Path, package: Path = PACKAGE) -> str:
 def _inputs(source: bytes, folder: Path, package: Path) -> Iterator[tuple[str, Path]]:
     modules, strings = _names(source)
     for module in modules:
-        top, *rest = module.split(".")
+        top, *rest = _present_path(module).split(".")
         root = package if top == "corectron" else folder / top  # or a reader's own module
         for depth in range(len(rest) + 1):
             stem = root.joinpath(*rest[:depth])
@@ -42,6 +44,12 @@ def _inputs(source: bytes, folder: Path, package: Path) -> Iterator[tuple[str, P
     for text in strings:
         if os.path.isfile(data := os.path.join(folder, os.path.expanduser(text))):
             yield f"data {text}", Path(data)
+
+
+def _present_path(name: str) -> str:
+    """A dotted name, with a module that has moved given by its new path."""
+    module = name if name in MOVED else name.rpartition(".")[0]
+    return MOVED.get(module, name)
 
 
 @cache

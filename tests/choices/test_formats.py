@@ -12,7 +12,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from corectron.choices import files
+from corectron.tables import files
 
 
 def zipped(**members):

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from corectron.choices import cells, replay
-from corectron.choices.table import TEXT
+from corectron.choices import replay
+from corectron.tables import cells
+from corectron.tables.table import TEXT
 
 
 def read(*texts):

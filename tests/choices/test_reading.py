@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from corectron.choices import cells, replay
-from corectron.choices.files import read_text_table
-from corectron.choices.table import TEXT
+from corectron.choices import replay
+from corectron.tables import cells
+from corectron.tables.files import read_text_table
+from corectron.tables.table import TEXT
 
 
 def csv(table, **options):

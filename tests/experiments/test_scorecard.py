@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from corectron import notebooks
 from corectron.experiments import audit, cost, operations, tuning
 from corectron.experiments.proofs import corollary, equivalences, statements, woodbury
 from corectron.experiments.proofs.checks import Check
 from corectron.experiments.sweep import as_table
 from corectron.experiments.verdicts import FAILS, HOLDS, NOT_JUDGED, SLIP
+from corectron.pages import notebooks
 
 pytestmark = pytest.mark.slow
 CELLS = [c.source for c in notebooks.read(notebooks.find("scorecard")).cells]

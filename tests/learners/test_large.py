@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from support import LEARNERS, rewrite, trained
 
 from corectron import CoRectron, TopM, load
-from corectron.learners import inverse_root
-from corectron.learners.inverse_root import DEFERRED, LARGE, DeferredRoot
+from corectron.learners.linalg import inverse_root
+from corectron.learners.linalg.inverse_root import DEFERRED, LARGE, DeferredRoot
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0.0, 0.03, 0.5, 1.0]), st.integers(0, 70))

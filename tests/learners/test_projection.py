@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from support import LEARNERS, trained
 
 from corectron import textbook
-from corectron.learners import projection
+from corectron.learners.linalg import projection
+from corectron.learners.linalg.projection import Ball
 from corectron.learners.ons import Curvature
-from corectron.learners.projection import Ball
 
 
 @given(

@@ -6,12 +6,11 @@ import nbformat
 import pytest
 from support import ROOT, python
 
-from corectron import book
 from corectron.cli import main
 from corectron.experiments import cache
-from corectron.notebooks import read
+from corectron.pages import book, results
 from corectron.pages import fingerprint as fingerprints
-from corectron.pages import results
+from corectron.pages.notebooks import read
 
 USES_THE_LEARNER = """
 from corectron import CoRectron

@@ -8,7 +8,7 @@ import pytest
 from rerunning import SETTINGS, flaws
 from support import ROOT, python
 
-from corectron import notebooks
+from corectron.pages import notebooks
 from corectron.pages.standalone import render
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/[!.]*.ipynb"))

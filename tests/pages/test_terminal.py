@@ -12,8 +12,8 @@ import psutil
 import pytest
 from support import python
 
-from corectron import notebooks
 from corectron.cli import main
+from corectron.pages import notebooks
 
 WAIT_WITH_WORKERS = """
 import os, pathlib, time, joblib

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.experiments.proofs.checks import Check
 from corectron.experiments.proofs.instances import USERS, Record, instance, instances
 from corectron.experiments.proofs.models import MODELS, Model

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import cho_solve, solve_triangular
 
 from corectron import CoRectron
-from corectron._validate import Array, whole
+from corectron._support.checks import Array, whole
 from corectron.experiments.proofs.checks import Check
 from corectron.theory import EPS
 

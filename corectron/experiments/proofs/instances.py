@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from corectron import CoRectron, theory
-from corectron._validate import Array, whole
+from corectron._support.checks import Array, whole
 from corectron.actions import Candidates
 from corectron.experiments.progress import bar
 from corectron.experiments.proofs.models import MODELS, Model, P

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from corectron import RBF, CoRectron, KernelCoRectron, LinearKernel, PolynomialKernel
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.kernels import Kernel
 from corectron.learners.base import Learner
 

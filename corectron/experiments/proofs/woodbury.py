@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corectron._validate import Array, whole
+from corectron._support.checks import Array, whole
 from corectron.experiments.proofs.checks import Check
 from corectron.theory import EPS
 

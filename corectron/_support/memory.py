@@ -1,6 +1,6 @@
 """The limit on what one learner may allocate."""
 
-from corectron._validate import whole
+from corectron._support.checks import whole
 
 _limit = 2 * 1024**3
 

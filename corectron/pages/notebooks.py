@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import nbformat
 
-from corectron._files import atomically
+from corectron._support.files import atomically
 from corectron.experiments.parameters import FLAG, TEXT, number, several, whole
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 # A wheel carries the book's sources inside the package; a checkout has them beside it.
 SOURCES = _PACKAGE / "_sources" if (_PACKAGE / "_sources").is_dir() else _PACKAGE.parent
 _RULES = {"int": whole(-float("inf")), "float": number(), "bool": FLAG, "str": TEXT}

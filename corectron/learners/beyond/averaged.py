@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from corectron._validate import Array, real
+from corectron._support.checks import Array, real
 from corectron.actions import ActionSet
 from corectron.learners.base import Learner, is_mistake
+from corectron.learners.beyond.wrapper import Wrapper
 from corectron.learners.linear import LinearLearner
 from corectron.learners.signs import clipped
-from corectron.learners.wrapper import Wrapper
 
 
 class Averaged(Wrapper):

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from corectron._archive import Header, Reader
-from corectron._validate import Array, whole
+from corectron._support.archive import Header, Reader
+from corectron._support.checks import Array, whole
 from corectron.actions import ActionSet
 from corectron.learners.base import Learner
-from corectron.learners.past import Past
-from corectron.learners.past_file import pack, unpack
-from corectron.learners.wrapper import Wrapper
+from corectron.learners.beyond.past import Past
+from corectron.learners.beyond.past_file import pack, unpack
+from corectron.learners.beyond.wrapper import Wrapper
 
 
 class Rehearsed(Wrapper):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from corectron._validate import Array
-from corectron.choices import units
-from corectron.choices.layout import fold
-from corectron.choices.table import TEXT
+from corectron._support.checks import Array
+from corectron.tables import units
+from corectron.tables.layout import fold
+from corectron.tables.table import TEXT
 
 ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#BEZUG!", "#WERT!")
 MISSING = {"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "#NV", "<NA>", *"-.?"}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corectron._validate import Array, positive, whole
+from corectron._support.checks import Array, positive, whole
 from corectron.learners.corectron import CoRectron
 
 

@@ -5,9 +5,9 @@ from math import isfinite, sqrt
 import numpy as np
 from scipy.linalg.blas import ddot, dtpsv
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.learners.attributes import OwnsArrays
-from corectron.learners.inverse_root import OVERFLOW
+from corectron.learners.linalg.inverse_root import OVERFLOW
 
 
 def triangle(size: int) -> int:

@@ -4,8 +4,8 @@ from math import sqrt
 
 from scipy.linalg.blas import daxpy, dnrm2
 
-from corectron._validate import Array, positive
-from corectron.learners.inverse_root import inverse_root
+from corectron._support.checks import Array, positive
+from corectron.learners.linalg.inverse_root import inverse_root
 from corectron.learners.linear import LinearLearner
 
 

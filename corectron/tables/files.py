@@ -17,11 +17,11 @@ from typing import Any
 
 import pandas as pd
 
-from corectron.choices.cells import as_text
-from corectron.choices.delimited import find_encoding, from_text
-from corectron.choices.layout import Layout, Reading
-from corectron.choices.table import Refused, Table, from_frame
-from corectron.choices.workbook import from_workbook
+from corectron.tables.cells import as_text
+from corectron.tables.delimited import find_encoding, from_text
+from corectron.tables.layout import Layout, Reading
+from corectron.tables.table import Refused, Table, from_frame
+from corectron.tables.workbook import from_workbook
 
 MAX_UNPACKED = 500 * 10**6  # bytes; a workbook's wordy XML gets twice as many
 _PACKED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}

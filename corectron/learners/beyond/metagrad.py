@@ -4,11 +4,11 @@ from math import ceil, isfinite, log2
 
 import numpy as np
 
-from corectron._validate import Array, positive, whole
-from corectron.learners.inverse_root import OVERFLOW
+from corectron._support.checks import Array, positive, whole
+from corectron.learners.linalg.inverse_root import OVERFLOW
+from corectron.learners.linalg.projection import Ball
 from corectron.learners.linear import LinearLearner
 from corectron.learners.ons import Curvature
-from corectron.learners.projection import Ball
 
 
 class MetaGrad(LinearLearner):

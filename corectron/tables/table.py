@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corectron.choices.layout import Layout, fold
+from corectron.tables.layout import Layout, fold
 
 TEXT = np.dtypes.StringDType()
 

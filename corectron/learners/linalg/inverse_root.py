@@ -5,7 +5,7 @@ from math import isfinite, sqrt
 import numpy as np
 from scipy.linalg.blas import ddot, dgemm, dger
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 from corectron.learners.attributes import OwnsArrays
 
 OVERFLOW = "actions, chosen or context are too large: the update would overflow; rescale them"

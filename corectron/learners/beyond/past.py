@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from corectron import _memory
-from corectron._validate import Array
+from corectron._support import memory
+from corectron._support.checks import Array
 from corectron.actions import ActionSet, Candidates, _UsersOwn
 
 SPARSE = 256  # the length from which an action, such as a route, is kept without its zeros
@@ -46,7 +46,7 @@ class Past:
         elif context is not None:
             context, size = context.copy(), size + context.size
         freed = self._rounds[self._next].size if len(self) == self.capacity else 0
-        _memory.require(self._size + size - freed, "the past that Rehearsed keeps (see its memory)")
+        memory.require(self._size + size - freed, "the past that Rehearsed keeps (see its memory)")
         return Round(actions, values, places, context, size)
 
     def keep(self, round_: Round) -> None:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from corectron.choices.layout import Layout, Reading
-from corectron.choices.rows import PREAMBLE, Row, collect, find_header
-from corectron.choices.table import Table
+from corectron.tables.layout import Layout, Reading
+from corectron.tables.rows import PREAMBLE, Row, collect, find_header
+from corectron.tables.table import Table
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

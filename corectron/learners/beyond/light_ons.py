@@ -5,7 +5,7 @@ from math import sqrt
 import numpy as np
 from scipy.linalg.blas import ddot
 
-from corectron._validate import Array, real
+from corectron._support.checks import Array, real
 from corectron.learners.ons import ONS
 
 

@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from corectron.choices.layout import Layout, fold
-from corectron.choices.table import TEXT, Refused, Table
+from corectron.tables.layout import Layout, fold
+from corectron.tables.table import TEXT, Refused, Table
 
 Row = tuple[int, list[str]]  # a line number, and the cells
 PREAMBLE = 100  # the header must be within this many lines

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from corectron import oracles
-from corectron._archive import Damaged, Header, Reader
-from corectron._validate import Array
+from corectron._support.archive import Damaged, Header, Reader
+from corectron._support.checks import Array
 from corectron.actions import Description
-from corectron.learners.past import Past
+from corectron.learners.beyond.past import Past
 
 ARRAYS = ("past_rounds", "past_chosen", "past_contexts", "past_sets")
 

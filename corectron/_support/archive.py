@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.format import read_array, write_array
 
-from corectron._files import atomically
-from corectron._validate import Array
+from corectron._support.checks import Array
+from corectron._support.files import atomically
 
 FORMAT = 2  # the newest; a file gets the oldest that can hold it
 NEW_ARGUMENTS = {"prior", "shared", "power"}  # left out at their defaults, as format 1 lacks them

@@ -2,35 +2,35 @@
 
 from typing import Any
 
-from corectron import _archive
-from corectron._validate import whole
+from corectron._support import archive
+from corectron._support.checks import whole
 from corectron.kernels import SAVEABLE
-from corectron.learners.averaged import Averaged
 from corectron.learners.base import Learner
+from corectron.learners.beyond.averaged import Averaged
+from corectron.learners.beyond.fourier import FourierCoRectron
+from corectron.learners.beyond.light_ons import LightONS
+from corectron.learners.beyond.metagrad import MetaGrad
+from corectron.learners.beyond.rehearsed import Rehearsed
+from corectron.learners.beyond.variable_metric import VariableMetric
 from corectron.learners.corectron import CoRectron
-from corectron.learners.fourier import FourierCoRectron
 from corectron.learners.kernel import KernelLearner
 from corectron.learners.kernel_corectron import KernelCoRectron
 from corectron.learners.kons import KONS
-from corectron.learners.light_ons import LightONS
-from corectron.learners.metagrad import MetaGrad
 from corectron.learners.ogd import OGD
 from corectron.learners.ons import ONS
-from corectron.learners.rehearsed import Rehearsed
-from corectron.learners.variable_metric import VariableMetric
 
 _PAPER = (CoRectron, KernelCoRectron, OGD, ONS, KONS)
 _BEYOND = (Averaged, FourierCoRectron, LightONS, MetaGrad, Rehearsed, VariableMetric)
 _CLASSES: dict[str, Any] = {kind.__name__: kind for kind in (*_PAPER, *_BEYOND, *SAVEABLE)}
 
 
-def load(path: _archive.Path) -> Any:
+def load(path: archive.Path) -> Any:
     """The learner, or the choice model, that was saved to `path`. It goes on bit for bit.
 
     Raises:
         ValueError: The file is damaged, is not ours, or comes from a newer version.
     """
-    with _archive.read(path) as file:
+    with archive.read(path) as file:
         loaded = learner = _build(file.header["learner"])
         if "choices" in file.header:
             from corectron.choices import ChoiceModel  # needs pandas, which a learner does not
@@ -41,7 +41,7 @@ def load(path: _archive.Path) -> Any:
     return loaded
 
 
-def _build(description: _archive.Header) -> Any:
+def _build(description: archive.Header) -> Any:
     """A kernel, or a learner with its counters set and room for its arrays."""
     if description["class"] not in _CLASSES:
         raise ValueError(f"the file holds a {description['class']!r}; upgrade corectron to load it")

@@ -4,8 +4,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from corectron._archive import Header, Reader
-from corectron._validate import Array
+from corectron._support.archive import Header, Reader
+from corectron._support.checks import Array
 from corectron.learners.base import Learner
 from corectron.learners.kernel import KernelLearner
 from corectron.learners.linear import LinearLearner

@@ -5,7 +5,7 @@ import unicodedata
 
 import numpy as np
 
-from corectron._validate import Array
+from corectron._support.checks import Array
 
 SHARED = 0.9  # of a column's cells must have its unit; the rest are faults of their rows
 _SIGNS = "".join(c for c in map(chr, range(2**16)) if unicodedata.category(c) == "Sc")

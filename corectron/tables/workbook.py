@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from corectron.choices.layout import Layout, fold
-from corectron.choices.rows import PREAMBLE, Row, collect, find_header
-from corectron.choices.table import Refused, Table, listing
+from corectron.tables.layout import Layout, fold
+from corectron.tables.rows import PREAMBLE, Row, collect, find_header
+from corectron.tables.table import Refused, Table, listing
 
 # openpyxl's fast mode tells of neither of these, so they are looked for in the sheet's XML.
 _MERGED = re.compile(rb'[<:]mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')

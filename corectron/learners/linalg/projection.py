@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg.blas import ddot, dgemv
 from scipy.linalg.lapack import dstev
 
-from corectron._validate import Array, positive
+from corectron._support.checks import Array, positive
 
 TOLERANCE = 1e-10  # on the distance to the exact projection, relative to the radius
 EPS = float(np.finfo(float).eps)

@@ -14,7 +14,7 @@ from pathlib import Path
 import nbformat
 import yaml
 
-from corectron.notebooks import SOURCES, listed, read
+from corectron.pages.notebooks import SOURCES, listed, read
 
 _JUPYTER_BOOK = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
 STORED = "Preview: these are the stored outputs of an earlier run. Nothing was run to build it."

@@ -1,0 +1,1 @@
+"""What the rest of the package shares: checks, labels, archives, files and the memory limit."""

@@ -1,0 +1,54 @@
+"""Module paths of earlier releases. Each still imports, as the module that took its place."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import spec_from_loader
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "corectron.book": "corectron.pages.book",
+    "corectron.choices.cells": "corectron.tables.cells",
+    "corectron.choices.delimited": "corectron.tables.delimited",
+    "corectron.choices.files": "corectron.tables.files",
+    "corectron.choices.layout": "corectron.tables.layout",
+    "corectron.choices.rows": "corectron.tables.rows",
+    "corectron.choices.table": "corectron.tables.table",
+    "corectron.choices.units": "corectron.tables.units",
+    "corectron.choices.workbook": "corectron.tables.workbook",
+    "corectron.learners.averaged": "corectron.learners.beyond.averaged",
+    "corectron.learners.fourier": "corectron.learners.beyond.fourier",
+    "corectron.learners.inverse_root": "corectron.learners.linalg.inverse_root",
+    "corectron.learners.light_ons": "corectron.learners.beyond.light_ons",
+    "corectron.learners.metagrad": "corectron.learners.beyond.metagrad",
+    "corectron.learners.packed": "corectron.learners.linalg.packed",
+    "corectron.learners.past": "corectron.learners.beyond.past",
+    "corectron.learners.past_file": "corectron.learners.beyond.past_file",
+    "corectron.learners.projection": "corectron.learners.linalg.projection",
+    "corectron.learners.rehearsed": "corectron.learners.beyond.rehearsed",
+    "corectron.learners.variable_metric": "corectron.learners.beyond.variable_metric",
+    "corectron.learners.wrapper": "corectron.learners.beyond.wrapper",
+    "corectron.notebooks": "corectron.pages.notebooks",
+    "corectron.table_flags": "corectron.tables.flags",
+}
+
+
+class _Redirect(MetaPathFinder, Loader):
+    """Imports the new module only when its old path is asked for, as some need pandas."""
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        return spec_from_loader(name, self) if name in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        # An import returns whatever stands in sys.modules once the module has run.
+        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+
+
+def keep_old_paths() -> None:
+    sys.meta_path.insert(0, _Redirect())
+    # These were attributes of their package after a plain `import corectron`.
+    for old, new in MOVED.items():
+        if new in sys.modules:
+            import_module(old)

@@ -1,0 +1,1 @@
+"""The methods and wrappers that are not the paper's."""
