@@ -7,22 +7,39 @@ import pandas as pd
 
 from corectron.experiments.figures import STYLES
 from corectron.experiments.statistics import Interval, interval, paired
-from corectron.experiments.wording import count, span
+from corectron.experiments.wording import count, numeral, span
 
 NO_INTERVAL = "an interval takes at least 2 seeds"
 LONG_ENOUGH_TO_TIME = 500  # rounds; fewer take a few milliseconds
+MEASURES = {"against_best": "regret against the best action", "mistakes": "number of mistakes"}
 
 
 def name(runs: pd.DataFrame) -> str:
     return STYLES[runs.method.iloc[0]].label
 
 
+def _decimals(value: Interval) -> int | None:
+    """The decimals that show two digits of the width, or None if it has no width to show."""
+    if not value.half > max(1e-5, 1e-9 * abs(value.mean)):
+        return None
+    return max(0, 1 - math.floor(math.log10(value.half)))
+
+
 def plus_minus(value: Interval | pd.Series) -> str:
     """An interval, or the mean of a column, to the second digit of its width."""
     value = value if isinstance(value, Interval) else interval(value)
-    if not value.half > max(1e-5, 1e-9 * abs(value.mean)):
-        return format(value, ".3g")
-    return format(value, f",.{max(0, 1 - math.floor(math.log10(value.half)))}f")
+    decimals = _decimals(value)
+    return format(value, ".3g" if decimals is None else f",.{decimals}f")
+
+
+def _beside(mean: float, difference: Interval) -> str:
+    """A mean to three digits, or to the decimals of the difference if that has more."""
+    decimals = _decimals(difference)
+    if decimals is None:
+        return numeral(mean)
+    if 1e-5 < abs(mean) < 10 ** (2 - decimals):
+        return numeral(mean, "#.3g")
+    return numeral(mean, f",.{decimals}f")
 
 
 def gap(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") -> Interval:
@@ -35,17 +52,19 @@ def gap(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") -> In
 
 
 def versus(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") -> str:
-    """A clause such as "ONS loses clearly less than OGD, by 1.20 ± 0.31"."""
+    """A clause such as "ONS's regret is 5.00 and OGD's is 6.10, a gap of 1.10 ± 0.25"."""
     difference, one, other = gap(first, second, column), name(first), name(second)
-    size = plus_minus(Interval(abs(difference.mean), difference.half))
-    way = "less" if difference.mean < 0 else "more"
+    measure = MEASURES.get(column, column)
+    own, rival = (_beside(runs[column].mean(), difference) for runs in (first, second))
     if difference == (0, 0):
-        return f"{one} loses the same as {other}"
+        return f"{one} loses the same as {other}, with a {measure} of {own}"
+    means = f"{one}'s {measure} is {own} and {other}'s is {rival}"
     if len(first) == 1:
-        return f"{one} loses {size} {way} than {other} on this one seed (not judged: {NO_INTERVAL})"
+        return f"{means} on this one seed (not judged: {NO_INTERVAL})"
+    size = plus_minus(Interval(abs(difference.mean), difference.half))
     if difference.negative or difference.positive:
-        return f"{one} loses clearly {way} than {other}, by {size}"
-    return f"{one} and {other} cannot be told apart (the difference is {plus_minus(difference)})"
+        return f"{means}, a gap of {size}"
+    return f"{means}, a gap of {size} that could be chance"
 
 
 def averaged_over(seeds: int, spread: str = "") -> str:

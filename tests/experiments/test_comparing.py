@@ -12,17 +12,31 @@ def runs(method, regrets):
     ("ons", "ogd", "words"),
     [
         # The differences are 1, 1.1 and 1.2, and t = 4.303 at two degrees of freedom.
-        ([1, 5, 9], [2, 6.1, 10.2], "ONS loses clearly less than OGD, by 1.10 ± 0.25"),
-        ([2, 6.1, 10.2], [1, 5, 9], "ONS loses clearly more than OGD, by 1.10 ± 0.25"),
-        ([1, 5], [2, 4.5], "ONS and OGD cannot be told apart"),
-        ([1], [3], "ONS loses 2 less than OGD on this one seed (not judged"),
-        ([0.1 + 0.2] * 3, [0.3] * 3, "ONS loses the same as OGD"),
-        ([0.0], [0.0], "ONS loses the same as OGD"),
-        ([1e-40, 1e-40], [3e-40, 3e-40], "clearly less than OGD, by 2e−40"),
+        ([1, 5, 9], [2, 6.1, 10.2], "ONS's regret is 5.00 and OGD's is 6.10, a gap of 1.10 ± 0.25"),
+        ([2, 6.1, 10.2], [1, 5, 9], "ONS's regret is 6.10 and OGD's is 5.00, a gap of 1.10 ± 0.25"),
+        (
+            [0.5, 0.6, 0.7],
+            [190.5, 200.6, 210.7],
+            "ONS's regret is 0.600 and OGD's is 201, a gap of 200 ± 25",
+        ),
+        (
+            [1, 5],
+            [2, 4.4],
+            "ONS's regret is 3.00 and OGD's is 3.20, a gap of 0 ± 10 that could be chance",
+        ),
+        (
+            [1],
+            [3],
+            "ONS's regret is 1 and OGD's is 3 on this one seed "
+            "(not judged: an interval takes at least 2 seeds)",
+        ),
+        ([0.1 + 0.2] * 3, [0.3] * 3, "ONS loses the same as OGD, with a regret of 0.3"),
+        ([0.0], [0.0], "ONS loses the same as OGD, with a regret of 0"),
+        ([1e-40] * 2, [3e-40] * 2, "ONS's regret is 1e−40 and OGD's is 3e−40, a gap of 2e−40"),
     ],
 )
 def test_a_comparison_claims_what_the_seeds_show(ons, ogd, words):
-    assert words in versus(runs("ons", ons), runs("ogd", ogd))
+    assert versus(runs("ons", ons), runs("ogd", ogd)) == words
 
 
 @pytest.mark.parametrize(
