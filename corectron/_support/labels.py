@@ -1,19 +1,79 @@
-"""Keeping pandas objects from being read by position when their labels say otherwise.
+"""Keeping labelled data from being read by position when its labels say otherwise.
 
-A learner remembers the first labels that it sees on an action and on a context. A context in
-another order is aligned. An action in another order is refused, unless its set has labels of its
-own to align it by: the recommendation is a plain array, which would then be misread.
+`match` is the rule, for learners and action sets alike. A learner remembers the first labels that
+it sees on an action and on a context. A context in another order is aligned. An action in another
+order is refused, unless its set has labels of its own to align it by: the recommendation is a
+plain array, which would then be misread.
 """
 
 from typing import Any
 
+import numpy as np
+
 from corectron.actions import ActionSet
 
-Names = list[int | str]
+Names = list[Any]
+
+
+def labels_of(value: Any, axis: int = 0) -> Names | None:
+    """The labels along an axis of a Series, a data frame of any library or an xarray, if any."""
+    value = _as_pandas(value)
+    if hasattr(value, "iloc"):
+        return value.axes[axis].tolist() if axis < value.ndim else None
+    if axis in (1, -1) and hasattr(value, "__array__"):  # polars and Arrow name only the columns
+        names = getattr(value, "column_names", None) or getattr(value, "columns", None)
+        return None if names is None else list(names)
+    return None
+
+
+def reordered(value: Any, order: list[int] | None, axis: int = 0) -> Any:
+    """`value` with its entries along an axis in the order that `match` gave."""
+    if order is None:
+        return value
+    value = _as_pandas(value)
+    if hasattr(value, "iloc"):
+        return value.take(order, axis=axis % value.ndim)
+    return np.asarray(value).take(order, axis=axis)
+
+
+def match(
+    given: Names | None, known: Names | None, name: str, owner: str
+) -> tuple[list[int] | None, Names | None]:
+    """How to read the argument `name`, which has the labels `given`, when `owner` knows `known`.
+
+    Returns:
+        Where each known label stands among the given ones, or None to read by position; and the
+        labels to know from now on.
+
+    Raises:
+        ValueError: The labels name other things than the known ones do.
+
+    >>> match([3, 5, 7], ["7", "3", "5"], "context", "the learner")
+    ([2, 0, 1], ['7', '3', '5'])
+    """
+    if not given or given == known:
+        return None, known
+    if len(given) > 1 and len(set(given)) == 1:  # a round's id, which names no entry
+        return None, known
+    if known is None:
+        return None, given
+    if order := _order(given, known) or _order(_spellings(given), _spellings(known)):
+        return order if order != sorted(order) else None, known
+    if len(given) != len(known):
+        if _numbers(given) or _numbers(known):  # the check of the shape gives the better message
+            return None, known
+    elif _counts_up(given):  # row numbers, which give way only to those of the next slice
+        return None, given if _counts_up(known) and given[0] != 0 else known
+    elif _counts_up(known) or (_numbers(given + known) and _unrelated(given, known)):
+        return None, given  # the first real names, or the next slice of a long table
+    raise ValueError(
+        f"the labels of {name} are {_brief(given)}, but {owner} knows {_brief(known)}; "
+        "rename them, or pass .to_numpy() to have them read by position"
+    )
 
 
 class Labels:
-    """The labels known so far. A round adds to a `draft`, which `keep` takes over if it succeeds.
+    """A learner's labels. A round adds to a `draft`, which `keep` takes over if it succeeds.
 
     Attributes:
         known: The labels of an "action", of a "context", and those that a "set" has of its own.
@@ -22,7 +82,7 @@ class Labels:
     def __init__(self) -> None:
         self.known: dict[str, Names] = {}
         self._prior: Any = None  # a column of the prior, until the first round
-        self._offered: list[Any] | None = None  # the last set's labels, which need no second check
+        self._offered: Names | None = None  # the last set's labels, which need no second check
 
     def draft(self) -> "Labels":
         draft = Labels()
@@ -33,103 +93,123 @@ class Labels:
         self.known, self._prior, self._offered = draft.known, None, draft._offered
 
     def adopt(self, prior: Any, shared: bool) -> None:
-        kinds = ["context"] if shared else ["action", "context"]
-        self.known.update(zip(kinds, map(_names, _axes(prior)), strict=False))
-        if _axes(prior) and not shared:
+        """Take the labels of a prior as the first."""
+        for axis, kind in enumerate(["context"] if shared else ["action", "context"]):
+            if names := _names(prior, axis):
+                self.known[kind] = names
+        if "action" in self.known:
+            prior = _as_pandas(prior)
             self._prior = (prior if prior.ndim == 1 else prior.iloc[:, 0]).copy()
 
     def aligned(self, context: Any) -> Any:
         """The context, with its entries, or the columns of a table, in the known order."""
-        if not (axes := _axes(context)):
+        if not (names := _names(context, -1)):
             return context
-        if len(axes) == 2:  # shared weights suit new items too
-            self._check_or_replace(_names(axes[0]), "the rows of context")
-        order = self._order("context", _names(axes[-1]), "context")
-        return context if order is None else context.take(order, axis=len(axes) - 1)
+        if len(np.shape(context)) == 2 and (rows := _names(context, 0)):
+            self._check_or_replace(rows, "the rows of context")  # shared weights suit new items too
+        return reordered(context, self._match("context", names, "context"), -1)
 
     def check(self, actions: Any, offer: ActionSet, context: Any, chosen: Any = None) -> None:
-        """All that has an entry for each of an action's must list them in one order."""
+        """Refuse a round whose arguments list the entries of an action in different orders."""
         if self._prior is not None:
             _require_order_of(offer, self._prior, "prior")
-        if len(_axes(context)) == 2:
+        context = _as_pandas(context)
+        if hasattr(context, "iloc") and context.ndim == 2:
             _require_order_of(offer, context.iloc[:, 0], "the rows of context")
         for row in actions if isinstance(actions, list | tuple) else [actions]:
-            if axes := _axes(row):
-                self._check(_names(axes[-1]), "actions")
+            if names := _names(row, -1):
+                self._check(names, "actions")
         offered = offer._labels()
         if offered is None:
-            if _axes(chosen):
-                self._check(_names(chosen.index), "chosen")
+            if names := _names(chosen, 0):
+                self._check(names, "chosen")
         elif offered is not self._offered and offered != self._offered:
-            self._check(_plain(offered), "actions", "set")
-            self._check_or_replace(_plain(offered), "actions")
+            self._check(_saveable(offered), "actions", "set")
+            self._check_or_replace(_saveable(offered), "actions")
             self._offered = offered
 
     def _check_or_replace(self, names: Names, what: str) -> None:
-        if set(names) == set(self.known.get("action", ())):
+        """The known items must keep their order, but other items may take their place."""
+        known = self.known.get("action", [])
+        if names != known and set(_spellings(names)) == set(_spellings(known)):
             self._check(names, what)
         self.known["action"] = names
 
     def _check(self, names: Names, what: str, kind: str = "action") -> None:
-        if self._order(kind, names, what) is not None:
+        known = self.known.get(kind, names)
+        if _numbers(names) != _numbers(known) and _unrelated(names, known):
+            # One is a slice of a long table, whose row numbers need not count up.
+            if _numbers(known) and len(set(names)) > 1:
+                self.known[kind] = names
+        elif self._match(kind, names, what) is not None:
             raise ValueError(
                 f"the labels of {what} come in another order than before: got {_brief(names)}; "
-                f"reindex to {_brief(self.known[kind])}"
+                f"reindex to {_brief(known)}"
             )
 
-    def _order(self, kind: str, names: Names, what: str) -> list[int] | None:
-        """Where each known label stands in `names`, or None if they can be read as they are."""
-        if len(set(names)) == 1 and len(names) > 1:  # the round's id, which names no entry
-            return None
-        known = self.known.setdefault(kind, names)
-        if names == known:
-            return None
-        place = {name: i for i, name in enumerate(names)}
-        if len(place) == len(names) == len(known) and place.keys() == set(known):
-            return [place[name] for name in known]
-        if _numbers(names) and (_consecutive(names) or place.keys().isdisjoint(known)):
-            if _numbers(known) and names != list(range(len(names))):
-                self.known[kind] = names  # the row numbers of the next slice of a long table
-            return None
-        if _numbers(known) and (_consecutive(known) or not _numbers(names)):
-            self.known[kind] = names  # the first real names
-            return None
-        raise ValueError(
-            f"the labels of {what} are {_brief(names)}, but the learner knows {_brief(known)}; "
-            "rename them, or pass .to_numpy() to have them read by position"
-        )
+    def _match(self, kind: str, names: Names, what: str) -> list[int] | None:
+        order, known = match(names, self.known.get(kind), what, "the learner")
+        if known is not None:
+            self.known[kind] = known
+        return order
 
 
-def _axes(value: Any) -> list[Any]:
-    """The index of a Series, or the index and the columns of a DataFrame."""
-    return value.axes if hasattr(value, "iloc") else []
+def _as_pandas(value: Any) -> Any:
+    """An xarray that has coordinates as a Series or a DataFrame, and anything else as it is."""
+    if hasattr(value, "to_pandas") and getattr(value, "indexes", None):
+        return value.to_pandas()
+    return value
 
 
 def _require_order_of(offer: ActionSet, column: Any, what: str) -> None:
     if not (wanted := offer._flat(column, what).index).equals(column.index):
         raise ValueError(
             f"the labels of {what} come in another order than those of actions; "
-            f"reindex to {_brief(_names(wanted))}"
+            f"reindex to {_brief(wanted.tolist())}"
         )
 
 
-def _names(axis: Any) -> Names:
-    while axis.nlevels > 1 and len(axis) > 1 and axis.get_level_values(0).nunique() == 1:
-        axis = axis.droplevel(0)  # the round's id
-    return _plain(axis.tolist())
+def _names(value: Any, axis: int) -> Names:
+    """The labels as a learner keeps them: without a leading level that holds the round's id."""
+    labels = labels_of(value, axis) or []
+    while len(labels) > 1 and all(_starts_alike(label, labels[0]) for label in labels):
+        labels = [label[1] if len(label) == 2 else label[1:] for label in labels]
+    return _saveable(labels)
 
 
-def _plain(labels: list[Any]) -> Names:
+def _starts_alike(label: Any, other: Any) -> bool:
+    return type(label) is type(other) is tuple and len(label) > 1 and label[:1] == other[:1]
+
+
+def _saveable(labels: Names) -> Names:
     """Labels as a saved file can hold them."""
     return [name if type(name) in (int, str) else str(name) for name in labels]
 
 
-def _numbers(names: Names) -> bool:
-    return all(type(name) is int for name in names)
+def _order(given: Names, known: Names) -> list[int] | None:
+    """Where each known label stands among the given ones, if those are the same, each once."""
+    place = {label: i for i, label in enumerate(given)}
+    if len(place) == len(given) == len(known) and place.keys() == set(known):
+        return [place[label] for label in known]
+    return None
 
 
-def _consecutive(numbers: Any) -> bool:
-    return not numbers or numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+def _spellings(labels: Names) -> list[str]:
+    """Text in which 7, 7.0, "7" and "007" are alike, as a file may turn one into another."""
+    return [str(label).strip().removesuffix(".0").lstrip("0") for label in labels]
+
+
+def _unrelated(names: Names, others: Names) -> bool:
+    return set(_spellings(names)).isdisjoint(_spellings(others))
+
+
+def _numbers(labels: Names) -> bool:
+    return all(type(label) is int for label in labels)
+
+
+def _counts_up(labels: Names) -> bool:
+    """Whether these are mere row numbers, which name nothing."""
+    return _numbers(labels) and labels == list(range(labels[0], labels[0] + len(labels)))
 
 
 def _brief(names: Names) -> str:

@@ -1,4 +1,4 @@
-"""pandas labels are aligned or refused, and never read by position against their meaning."""
+"""Labels are aligned or refused, and never read by position against their meaning."""
 
 import numpy as np
 import pandas as pd
@@ -135,3 +135,81 @@ def test_programs_whose_columns_come_in_another_order(tmp_path):
     for each in (learner, load(tmp_path / "model")):
         with pytest.raises(ValueError, match="labels of actions"):
             each.learn(LinearProgram(N, weights[ITEMS[::-1]], [4], bounds=(0, 1)), np.zeros(N))
+
+
+SPELLINGS = [int, str, float, "{:03}".format, " {}".format]
+
+
+@pytest.mark.parametrize("first", SPELLINGS)
+@pytest.mark.parametrize("later", SPELLINGS)
+def test_numbers_are_the_same_labels_however_they_are_written(first, later):
+    def series(values, labels, spell):
+        return pd.Series(values, [spell(label) for label in labels])
+
+    learner, twin = CoRectron(N, P), CoRectron(N, P)
+    chosen = series([1, 1, 0, 0], [8, 2, 6, 4], first)
+    learner.learn(ACTIONS, chosen, series([1, 2, 3], [7, 3, 5], first))
+    learner.learn(ACTIONS, series(chosen.values, [8, 2, 6, 4], later), [1, 2, 3])
+    twin.play([(ACTIONS, [1, 1, 0, 0], [1, 2, 3])] * 2)
+    scores = learner.scores(series([2, 3, 1], [3, 5, 7], later))
+    assert np.array_equal(scores, twin.scores([1, 2, 3]))
+    with pytest.raises(ValueError, match="labels of context"):
+        learner.scores(series([2, 3, 1], [3, 5, 8], later))
+    with pytest.raises(ValueError, match="labels of chosen come in another order"):
+        learner.learn(ACTIONS, series([1, 1, 0, 0], [2, 4, 6, 8], later), [1, 2, 3])
+
+
+@pytest.mark.parametrize(("first", "later"), [("words", "numbers"), ("numbers", "words")])
+def test_a_context_is_not_labelled_by_words_and_by_ids_in_turn(first, later):
+    learner = CoRectron(N, P)
+    learner.learn(ACTIONS, [1, 1, 0, 0], pd.Series([1, 2, 3], NAMES[first]))
+    with pytest.raises(ValueError, match="labels of context"):
+        learner.scores(pd.Series([1, 2, 3], NAMES[later]))
+
+
+def test_scattered_row_numbers_of_a_choice_leave_the_items_known():
+    learner = CoRectron(N, prior=pd.Series(0, ITEMS))
+    learner.learn(ACTIONS, pd.Series([1, 1, 0, 0], [9, 0, 3, 6]))
+    with pytest.raises(ValueError, match="another order"):
+        learner.learn(ACTIONS, pd.Series([1, 1, 0, 0], ITEMS[::-1]))
+
+
+class Frame:
+    """Like a polars frame, it names its columns and has no index."""
+
+    def __init__(self, table):
+        self.columns, self.shape, self._table = list(table.columns), table.shape, table
+
+    def __array__(self, dtype=None, copy=None):
+        return self._table.to_numpy()
+
+
+class ArrowTable(Frame):
+    def __init__(self, table):
+        super().__init__(table)
+        self.column_names, self.columns = self.columns, list(table.to_numpy().T)
+
+
+class DataArray:
+    def __init__(self, table):
+        self.indexes, self.shape = dict(enumerate(table.axes)), table.shape
+        self.to_pandas, self.__array__ = table.copy, table.__array__
+
+
+@pytest.mark.parametrize("first", [pd.DataFrame, Frame, ArrowTable, DataArray])
+@pytest.mark.parametrize("later", [pd.DataFrame, Frame, ArrowTable, DataArray])
+def test_the_frames_of_other_libraries_are_aligned_or_refused(first, later):
+    F = pd.DataFrame(np.random.default_rng(0).standard_normal((N, P)), columns=NAMES["words"])
+    shared = CoRectron(N, P, shared=True)
+    shared.learn(ACTIONS, [1, 1, 0, 0], first(F))
+    assert shared.scores(later(F.iloc[:, [2, 0, 1]])) == pytest.approx(F @ shared.weights)
+    with pytest.raises(ValueError, match="labels of context"):
+        shared.scores(later(F.rename(columns={"rain": "snow"})))
+
+    z = pd.Series([1, 2, 3], NAMES["words"])
+    assert CoRectron(N, P, prior=first(F)).scores(z[::-1]) == pytest.approx(F @ z)
+
+    plain = CoRectron(P)
+    plain.learn(first(F), F.to_numpy()[0])
+    with pytest.raises(ValueError, match="labels of actions come in another order"):
+        plain.recommend(later(F.iloc[:, ::-1]))
