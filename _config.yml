@@ -10,24 +10,26 @@ execute:
   execute_notebooks: force
   timeout: -1
 
-bibtex_bibfiles: [book/references.bib]
-
 parse:
   myst_enable_extensions: [amsmath, colon_fence, dollarmath]
 
 sphinx:
-  extra_extensions:
-    [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_exercise, sphinx_proof, sphinx-mathjax-offline]
   recursive_update: true
   config:
+    # Jupyter Book's own, less Thebe, which logs an error on every page; then ours.
+    extensions:
+      [sphinx_togglebutton, sphinx_copybutton, myst_nb, jupyter_book, sphinx_external_toc,
+       sphinx_design, sphinx_book_theme,
+       sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_exercise, sphinx_proof, sphinx-mathjax-offline,
+       corectron.pages.arrange, corectron.pages.stamp]
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
-    nb_code_prompt_show: Show the code
+    nb_code_prompt_show: Code
     nb_code_prompt_hide: Hide the code
+    suppress_warnings: [myst.domains, mystnb.unknown_mime_type]
     nb_merge_streams: true
     nb_render_markdown_format: myst
     myst_heading_anchors: 3
-    bibtex_reference_style: author_year
     default_role: literal
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -11,6 +11,7 @@ dependencies:
   - networkx>=3.2
   - openpyxl>=3.1
   - pandas>=2.2
+  - pillow>=10
   - platformdirs>=4
   - seaborn>=0.13
   - threadpoolctl>=3.5
@@ -25,6 +26,8 @@ dependencies:
       - sphinx-exercise>=1.0
       - sphinx-mathjax-offline>=0.0.2
       - sphinx-proof>=0.2
+      - jupyterlab>=4.4
+      - jupyterlab-myst>=2.4
       - build>=1.2
       - hypothesis>=6.100
       - mypy>=1.11

@@ -66,7 +66,8 @@ def rerun(notebook, values):
         patch.object(page, "display", display),
         redirect_stdout(said),
         warnings.catch_warnings(action="error"),
-        plt.rc_context({"savefig.dpi": 20}),
+        patch.object(page, "DPI", 20),
+        plt.rc_context(),
     ):
         try:
             for i, cell in enumerate(nbformat.read(notebooks.find(str(notebook)), 4).cells):

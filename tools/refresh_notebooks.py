@@ -7,14 +7,17 @@ from pathlib import Path
 import nbformat
 
 from corectron._support.files import atomically
-from corectron.pages.notebooks import listed, read
+from corectron.pages import stamp
+from corectron.pages.lab import collapse
+from corectron.pages.notebooks import SOURCES, listed, read
 from corectron.pages.results import update
 
-README_FIGURE = Path(__file__).parents[1] / "book" / "_static" / "regret.png"
+README_FIGURE = SOURCES / "book" / "_static" / "regret.png"
 
 
 def store(path: Path, notebook: nbformat.NotebookNode) -> None:
     for cell in notebook.cells:
+        collapse(cell)
         for output in cell.get("outputs", ()):
             if output.get("name") == "stderr":
                 sys.exit(f"{path} wrote to stderr, which would end up in the book:\n{output.text}")
@@ -30,3 +33,5 @@ if __name__ == "__main__":
     update(notebooks)
     for path, notebook in notebooks.items():
         store(path, notebook)
+    if set(paths) >= set(listed()):
+        (SOURCES / stamp.STORED).write_text(stamp.stamp() + "\n", "utf-8")

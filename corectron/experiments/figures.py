@@ -65,10 +65,11 @@ LABELS = {
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> Any:
-    """Axes in a figure narrow enough for a phone, on white so that it reads in the dark theme."""
+    """Axes in a figure narrow enough for a phone. The book inverts it in the dark theme."""
+    plt.rcdefaults()  # a matplotlibrc must not change a figure, which may be cached
     sns.set_theme(style="whitegrid", palette="colorblind", font="DejaVu Sans", font_scale=0.95)
     plt.rcParams.update({"grid.color": "0.9", "legend.fontsize": 9.5, "lines.markersize": 5})
-    size = (6.2, height * rows)
+    size = (5.4, height * rows)
     return plt.subplots(rows, columns, figsize=size, dpi=110, layout="constrained", **options)[1]
 
 

@@ -15,9 +15,12 @@ from typing import Any
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import Markdown, display
+from PIL import Image
 
 from corectron.experiments.wording import numeral
 
+DPI, SHOWN_DPI = 200, 108  # as drawn, and as shown where the screen is wide enough
+COLOURS = 128
 _CODE_SPAN = r"(?<![`\\])(?P<ticks>`+)(?!`).+?(?<!`)(?P=ticks)(?!`)"
 _CODE_OR_TAG = re.compile(f"(?P<code>{_CODE_SPAN})|<(?=[A-Za-z/!?])")
 
@@ -36,11 +39,23 @@ def say(text: str) -> None:
 
 def show(caption: str, alt: str) -> None:
     """Show the current figure and its caption. The book joins the two into one element."""
-    png = io.BytesIO()
-    plt.savefig(png, format="png", bbox_inches="tight", metadata={"Software": None})
+    drawn, png = io.BytesIO(), io.BytesIO()
+    plt.savefig(
+        drawn,
+        format="png",
+        dpi=DPI,
+        bbox_inches="tight",
+        pad_inches=0.05,
+        facecolor="w",
+        transparent=False,
+    )
     plt.close()
+    # With a palette, a figure that is sharp on a phone is no heavier than a coarse one.
+    picture = Image.open(drawn).convert("RGB")
+    picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(png, format="png")
     image = {"image/png": base64.b64encode(png.getvalue()).decode()}
-    display(image, metadata={"image/png": {"alt": " ".join(alt.split())}}, raw=True)
+    about = {"alt": " ".join(alt.split()), "width": picture.width * SHOWN_DPI // DPI}
+    display(image, metadata={"image/png": about}, raw=True)
     caption = _without_html(" ".join(caption.split()))
     display({"text/markdown": caption}, metadata={"caption": True}, raw=True)
 
@@ -64,7 +79,7 @@ def download(numbers: pd.DataFrame, name: str) -> None:
     csv = numbers.to_csv(index=False, lineterminator="\n", float_format="%.10g")
     address = f"data:text/csv;base64,{base64.b64encode(csv.encode()).decode()}"
     link = f'<a download="{escape(name)}" href="{address}">{escape(name)}</a>'
-    shown = {"text/html": f"<p>Download these numbers: {link}</p>", "text/csv": csv}
+    shown = {"text/html": f"<p>Download these numbers: {link}</p>"}
     display(shown, metadata={"download": name}, raw=True)
 
 

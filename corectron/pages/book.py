@@ -1,14 +1,11 @@
 """Building the Jupyter Book, from fresh outputs or from the stored ones."""
 
-import base64
-import json
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from importlib import import_module
-from itertools import pairwise
 from pathlib import Path
 
 import nbformat
@@ -36,7 +33,7 @@ def build(out: Path, stored: bool = False) -> Path:
         stage = Path(scratch)
         _stage_sources(stage, stored)
         for path, notebook in notebooks.items():
-            _stage_notebook(notebook, stage / path.relative_to(SOURCES))
+            nbformat.write(notebook, stage / path.relative_to(SOURCES))
         print("Rendering the pages", flush=True)
         command = [*_JUPYTER_BOOK, "build", scratch, "-W", "--keep-going", "-n", "-q"]
         sphinx = subprocess.run(command, capture_output=True, text=True, errors="replace")
@@ -56,23 +53,8 @@ def _stage_sources(stage: Path, stored: bool) -> None:
     config["execute"]["execute_notebooks"] = "off"
     if stored:
         config["sphinx"]["config"]["html_theme_options"]["announcement"] = STORED
+        config["sphinx"]["config"]["stored_outputs"] = True
     (stage / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
-
-
-def _stage_notebook(notebook: nbformat.NotebookNode, path: Path) -> None:
-    """Write it with each image and caption of `page.show` joined in a MyST figure."""
-    for i, cell in enumerate(notebook.cells):
-        for j, (image, caption) in enumerate(list(pairwise(cell.get("outputs", ())))):
-            if caption.get("metadata", {}).get("caption"):
-                file = path.with_name(f"{path.stem}-{i}-{j}.png")
-                file.write_bytes(base64.b64decode(image.data["image/png"]))
-                alt = json.dumps(image.metadata["image/png"]["alt"], ensure_ascii=False)
-                text = caption.data["text/markdown"]
-                caption.data["text/markdown"] = (
-                    f":::{{figure}} {file.name}\n:alt: {alt}\n\n{text}\n:::"
-                )
-                cell.outputs.remove(image)
-    nbformat.write(notebook, path)
 
 
 def _replace(html: Path, built: Path) -> None:

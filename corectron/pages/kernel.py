@@ -5,10 +5,11 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
@@ -19,6 +20,7 @@ from nbformat import NotebookNode
 
 from corectron.experiments.progress import LISTENING, MIME
 
+# -P keeps the launcher's neighbours from hiding other modules. The launcher adds the notebook's.
 _LAUNCH = ["-P", str(Path(__file__).with_name("launcher.py")), "--HistoryManager.enabled=False"]
 
 
@@ -29,12 +31,24 @@ class _OwnPython(KernelSpecManager):
 
 
 class Execution(NotebookClient):
-    """One run of a notebook, which fills in its outputs. `status` says how far it is."""
+    """One run of a notebook in `folder`, which fills in its outputs. `status` says how far it is.
 
-    def __init__(self, notebook: NotebookNode, name: str, folder: Path) -> None:
+    It can import the modules in `folder` and in `beside`. A cell tagged `timed` runs in the
+    context that `alone` gives.
+    """
+
+    def __init__(
+        self,
+        notebook: NotebookNode,
+        name: str,
+        folder: Path,
+        beside: Path | None = None,
+        alone: Callable[[], AbstractAsyncContextManager[Any]] = nullcontext,
+    ) -> None:
         super().__init__(notebook, timeout=None, record_timing=False, coalesce_streams=True)
-        self.name, self.folder = name, folder
+        self.name, self.folder, self.beside, self.alone = name, folder, beside or folder, alone
         self.status = self._cell = f"{name}: starting"
+        self.seconds = 0.0  # spent in its cells
 
     def output(self, outs: Any, msg: Any, display_id: Any, cell_index: int) -> Any:
         if progress := msg["content"].get("data", {}).get(MIME):
@@ -49,13 +63,14 @@ class Execution(NotebookClient):
         finished = False
         try:
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            await manager.start_kernel(cwd=self.folder, env=os.environ | {LISTENING: "1"}, **quiet)
+            env = os.environ | {LISTENING: "1", "CORECTRON_BESIDE": str(self.beside.resolve())}
+            await manager.start_kernel(cwd=self.folder, env=env, **quiet)
             group = getattr(manager.provisioner, "pgid", None)
             try:
                 await self._run_cells(manager)
                 finished = True
             finally:
-                if group and not finished:  # its workers too; theirs is a signal to tidy up after
+                if group and not finished:  # stop its workers too, and let them tidy up
                     with suppress(OSError):
                         os.killpg(group, signal.SIGTERM)
                         await asyncio.sleep(0.3)
@@ -73,8 +88,14 @@ class Execution(NotebookClient):
             self.kc.allow_stdin = False
             await self.kc.wait_for_ready(timeout=300)
             for count, (i, cell) in enumerate(cells, 1):
-                self.status = self._cell = f"{self.name}: cell {count} of {len(cells)}"
-                await self.async_execute_cell(cell, i, execution_count=count)
+                context = self.alone if "timed" in cell.metadata.get("tags", ()) else nullcontext
+                self.status = ""  # nothing to tell while it waits
+                async with context():
+                    self.status = self._cell = f"{self.name}: cell {count} of {len(cells)}"
+                    start = perf_counter()
+                    await self.async_execute_cell(cell, i, execution_count=count)
+                    self.seconds += perf_counter() - start
+                    self.status = ""
         except CellExecutionError as error:
             if error.ename == "ParameterError":
                 raise ValueError(error.evalue) from None
@@ -95,7 +116,7 @@ async def _narrate(running: list[Execution]) -> None:
         while True:
             await asyncio.sleep(0.5 if live else 10)
             seconds = asyncio.get_running_loop().time() - start
-            line = f"{seconds:.0f} s  " + "; ".join(each.status for each in running)
+            line = f"{seconds:.0f} s  " + "; ".join(each.status for each in running if each.status)
             if live:
                 width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
                 line = f"\r{line[: width - 1]}\x1b[K\r"

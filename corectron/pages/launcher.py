@@ -8,6 +8,8 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 
+from ipykernel.kernelapp import launch_new_instance
+
 
 def _watch(parent: int, connection_file: str) -> None:
     while os.getppid() == parent:
@@ -16,16 +18,21 @@ def _watch(parent: int, connection_file: str) -> None:
     os.killpg(0, signal.SIGTERM)
 
 
-if __name__ == "__main__":
-    if os.name == "posix":  # ipykernel's own watch would leave the workers behind
-        owner = int(os.environ.pop("JPY_PARENT_PID"))
-        threading.Thread(target=_watch, args=(owner, sys.argv[-1]), daemon=True).start()
+def _set_import_path(beside: str) -> None:
+    # As in Jupyter, the reader's folders come after the standard library and before the rest.
+    installed = (i for i, folder in enumerate(sys.path) if folder.endswith("-packages"))
+    place = next(installed, len(sys.path))
+    sys.path[place:place] = [os.getcwd(), beside]
 
-    # Notebooks must get the package that the command is part of, even if another is installed.
+    # Notebooks must get the package that the command is part of, even if another is found first.
     package, found = Path(__file__).parents[1], find_spec("corectron")
     if not (found and found.origin and Path(found.origin).parent == package):
         sys.path.insert(0, str(package.parent))
 
-    from ipykernel.kernelapp import launch_new_instance
 
+if __name__ == "__main__":
+    if os.name == "posix":  # ipykernel's own watch would leave the workers behind
+        owner = int(os.environ.pop("JPY_PARENT_PID"))
+        threading.Thread(target=_watch, args=(owner, sys.argv[-1]), daemon=True).start()
+    _set_import_path(os.environ.pop("CORECTRON_BESIDE"))
     launch_new_instance()

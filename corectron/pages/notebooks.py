@@ -98,7 +98,7 @@ def parse(given: Iterable[Sequence[str]], valid: dict[str, Parameter]) -> dict[s
         if not rule:
             raise ValueError(f"{name} is of type {kind}, which cannot be set from the terminal")
         try:
-            if kind.startswith("list["):  # as typed: a notebook of one's own may mind the order
+            if kind.startswith("list["):  # in the order typed, which may matter to a notebook
                 values[name] = [rule.read(item) for item in several(TEXT).read(text)]
             else:
                 values[name] = rule.read(text)
@@ -124,7 +124,7 @@ def run(name: str, given: Iterable[Sequence[str]] = (), out: Path | None = None)
         cell.metadata.setdefault("tags", [])
     if values:
         notebook = parameterize_notebook(notebook, values, kernel_name="python3", language="python")
-    execution = Execution(notebook, path.stem, Path.cwd())
+    execution = Execution(notebook, path.stem, Path.cwd(), beside=path.parent)
     supervise(execution.complete(), [execution])
     as_page = out.suffix.lower() in (".html", ".htm")
     text = (
@@ -135,7 +135,12 @@ def run(name: str, given: Iterable[Sequence[str]] = (), out: Path | None = None)
     return out
 
 
+class _GiveUp(Exception):
+    pass
+
+
 def probe(path: Path) -> None:
-    """Fail now if `path` cannot be written. A draft held through the work would outlive a kill."""
-    with suppress(LookupError), atomically(path):
-        raise LookupError
+    """Fail now, and not after the work, if `path` cannot be written."""
+    # The draft is given up at once: one kept open would be left behind if the work were killed.
+    with suppress(_GiveUp), atomically(path):
+        raise _GiveUp

@@ -5,7 +5,6 @@ import sys
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 from joblib import Memory, cpu_count
@@ -14,10 +13,11 @@ from nbformat import NotebookNode
 from corectron.experiments.cache import root
 from corectron.pages.fingerprint import fingerprint
 from corectron.pages.kernel import Execution, supervise
+from corectron.pages.lanes import Lanes
 
 
 def _outputs(key: str, fresh: Any = None) -> Any:
-    """What joblib remembers under `key`. Called with the key alone, it must not be reached."""
+    """Cached by joblib under `key` alone: pass `fresh` to store it, and omit it to look it up."""
     if fresh is None:
         raise LookupError(key)
     return fresh
@@ -31,12 +31,8 @@ def _key(path: Path, notebook: NotebookNode) -> str:
     return fingerprint([cell.source for cell in _code(notebook)], path.parent)
 
 
-def _is_timed(notebook: NotebookNode) -> bool:
-    return any("timed" in cell.metadata.get("tags", ()) for cell in notebook.cells)
-
-
 def update(notebooks: Mapping[Path, NotebookNode]) -> None:
-    """Replace the outputs of each notebook, in memory. Those that measure time run alone."""
+    """Replace the outputs of each notebook, in memory. A cell that measures time runs alone."""
     try:
         memory = Memory(root() / "notebooks", verbose=0)
     except OSError:  # the sweep says that the cache cannot be written
@@ -57,26 +53,24 @@ def update(notebooks: Mapping[Path, NotebookNode]) -> None:
 
     running: list[Execution] = []
 
-    async def run_in_turn(queue: list[Path]) -> None:
-        while queue:
-            path, start = queue.pop(0), perf_counter()
-            running.append(execution := Execution(notebooks[path], path.stem, path.parent))
+    async def run(path: Path, lanes: Lanes) -> None:
+        async with lanes.one():
+            execution = Execution(notebooks[path], path.stem, path.parent, alone=lanes.all)
+            running.append(execution)
             await execution.complete()
             running.remove(execution)
-            if _key(path, execution.nb) != stale[path]:
-                raise ValueError(f"a file that {path.stem} uses changed as it ran; build again")
-            remembered(stale[path], [cell.outputs for cell in _code(execution.nb)])
-            clear = "\x1b[K" if sys.stdout.isatty() else ""
-            print(f"ran {path.stem} in {perf_counter() - start:.0f} s{clear}", flush=True)
+        if _key(path, execution.nb) != stale[path]:
+            raise ValueError(f"a file that {path.stem} uses changed as it ran; build again")
+        remembered(stale[path], [cell.outputs for cell in _code(execution.nb)])
+        clear = "\x1b[K" if sys.stdout.isatty() else ""
+        print(f"ran {path.stem} in {execution.seconds:.0f} s{clear}", flush=True)
 
     async def run_all() -> None:
-        # These go first, as their sweeps fill the cache that the others draw on.
-        await run_in_turn([path for path in stale if _is_timed(notebooks[path])])
-        others = [path for path in stale if not _is_timed(notebooks[path])]
+        lanes = Lanes(min(cpu_count(), 8))
         try:
-            async with asyncio.TaskGroup() as lanes:
-                for _ in range(min(cpu_count(), 8)):
-                    lanes.create_task(run_in_turn(others))
+            async with asyncio.TaskGroup() as tasks:
+                for path in stale:
+                    tasks.create_task(run(path, lanes))
         except ExceptionGroup as failures:
             raise failures.exceptions[0] from None
 

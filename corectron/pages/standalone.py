@@ -32,7 +32,7 @@ _MATHJAX = (
 
 def render(notebook: NotebookNode, bibliography: Path) -> str:
     markdown = _markdown(parse_file(bibliography).entries)
-    body = "\n".join(_cell(cell, markdown) for cell in notebook.cells)
+    body = _body(notebook.cells, markdown)
     title = re.search("<h1>(.*)</h1>", body)
     offline: Any = find_spec("sphinx-mathjax-offline")
     script = (Path(offline.origin).parent / "static/mathjax/tex-svg-full.js").read_text("utf-8")
@@ -44,24 +44,52 @@ def render(notebook: NotebookNode, bibliography: Path) -> str:
 """
 
 
+def _body(cells: list[Any], markdown: MarkdownIt) -> str:
+    """The cells as the book arranges them: with its folds, and the parameters at the end."""
+    parts, parameters, fold_level = [], [], 0
+    for cell in cells:
+        tags = set(cell.metadata.get("tags", ()))
+        if tags & {"parameters", "injected-parameters"}:
+            parameters.append(_cell(cell, markdown))
+            continue
+        if "remove-cell" in tags:
+            continue
+        for piece in re.split(r"(?m)^(?=<h\d>)", _cell(cell, markdown)):
+            heading = re.match(r"<h(\d)>(.*)</h\d>", piece)
+            if heading and int(heading[1]) <= fold_level:
+                parts.append("</details>")
+                fold_level = 0
+            if heading and "folded" in tags and not fold_level:
+                piece, fold_level = f"<details><summary>{heading[2]}</summary>", int(heading[1])
+            parts.append(piece)
+    if fold_level:
+        parts.append("</details>")
+    if parameters:
+        parts += ["<h2>The parameters of this run</h2>", *parameters]
+    return "\n".join(parts)
+
+
 def _cell(cell: Any, markdown: MarkdownIt) -> str:
     if cell.cell_type != "code":
         return markdown.render(cell.source)
     tags = set(cell.metadata.get("tags", ()))
     code = "" if "remove-input" in tags else highlight(cell.source, PythonLexer(), HtmlFormatter())
     outputs = "".join(_output(output, markdown) for output in cell.outputs)
+    if "remove-output" in tags:
+        outputs = ""
     if "hide-cell" in tags:
         code, outputs = code + outputs, ""
     if tags & {"hide-input", "hide-cell"} and "parameters" not in tags:
-        code = f"<details><summary>Code</summary>{code}</details>"
+        return f"{outputs}<details><summary>Code</summary>{code}</details>"
     return code + outputs
 
 
 def _output(output: Any, markdown: MarkdownIt) -> str:
     data, metadata = output.get("data", {}), output.get("metadata", {})
     if "image/png" in data:
-        alt = metadata.get("image/png", {}).get("alt")
-        image = f'<img alt="{escape(alt or "")}" src="data:image/png;base64,{data["image/png"]}">'
+        about = metadata.get("image/png", {})
+        alt, width = about.get("alt", ""), f' width="{about["width"]}"' if "width" in about else ""
+        image = f'<img alt="{escape(alt)}"{width} src="data:image/png;base64,{data["image/png"]}">'
         return f"<figure>{image}" if alt else image  # page.show's caption follows, and closes it
     if metadata.get("caption"):
         return f"<figcaption>{markdown.renderInline(data['text/markdown'])}</figcaption></figure>"
@@ -72,7 +100,7 @@ def _output(output: Any, markdown: MarkdownIt) -> str:
 
 
 def _markdown(references: Any) -> MarkdownIt:
-    """As much of MyST as the notebooks use."""
+    """As much of MyST as the notebooks use, or the released ones did."""
 
     def maths(tex: str, options: dict[str, Any]) -> str:
         return (r"\[%s\]" if options["display_mode"] else r"\(%s\)") % escape(tex)
@@ -82,6 +110,8 @@ def _markdown(references: Any) -> MarkdownIt:
         inside = markdown.render(re.sub(r"\A(:[\w-]+:.*\n)*", "", tokens[i].content))
         start, end = "<details><summary>Solution</summary>", "</details>"
         gates = {"solution-start": start, "solution-end": end, "solution": start + inside + end}
+        if kind == "dropdown":
+            return f"<details><summary>{markdown.renderInline(title)}</summary>{inside}</details>"
         label = "" if kind == "admonition" else f"{kind.capitalize()}. "
         heading = f"<p><b>{label}{markdown.renderInline(title)}</b></p>"
         return gates.get(kind, f"<aside>{heading}{inside}</aside>")

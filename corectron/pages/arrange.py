@@ -1,0 +1,124 @@
+"""A Sphinx extension that arranges each notebook for reading, with the result first.
+
+A notebook's cells stand in the order in which they must run. On its page the parameters go to the
+end, hidden code follows what it shows, a section tagged `folded` is folded, a figure is joined to
+its caption, and a download becomes a file.
+"""
+
+import base64
+import json
+import re
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+_LINES_PER_CELL = 10_000  # myst-nb numbers the lines of cell i from (i + 1) times this
+_DOWNLOAD = re.compile(r'download="([\w.-]+)" href="(data:text/csv;base64,([^"]*))"')
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    # Before Sphinx collects the headings and the images, which it does at 500.
+    app.connect("doctree-read", _arrange, priority=400)
+    return {"parallel_read_safe": True}
+
+
+def _arrange(app: Sphinx, page: nodes.document) -> None:
+    env: Any = app.env
+    if Path(env.doc2path(env.docname)).suffix != ".ipynb":
+        return
+    executed = Path(env.mystnb_config.output_folder, f"{env.docname}.ipynb")
+    cells = json.loads(executed.read_text("utf-8"))["cells"]
+    _move_parameters_to_the_end(page)
+    _put_hidden_code_after_its_outputs(page)
+    _join_figures_to_captions(page, cells)
+    _write_downloads(page, Path(app.outdir, env.docname).parent)
+    _fold_sections(page, cells)
+
+
+def _parts(node: nodes.Node, kind: str) -> Iterator[nodes.container]:
+    """The containers in which myst-nb keeps cells, their code or their outputs."""
+    return (part for part in node.findall(nodes.container) if part.get("nb_element") == kind)
+
+
+def _has_tag(node: nodes.Node, tag: str) -> bool:
+    return isinstance(node, nodes.container) and f"tag_{tag}" in node["classes"]
+
+
+def _fold(summary: list[nodes.Node], content: list[nodes.Node], kind: str) -> nodes.container:
+    def html(text: str) -> nodes.raw:
+        return nodes.raw("", text, format="html")
+
+    title = nodes.inline("", "", *summary)
+    start = [html(f'<details class="{kind}"><summary>'), title, html("</summary>")]
+    return nodes.container("", *start, *content, html("</details>"))
+
+
+def _move_parameters_to_the_end(page: nodes.document) -> None:
+    last_section = list(page.findall(nodes.section))[-1]
+    for cell in list(_parts(page, "cell_code")):
+        if _has_tag(cell, "parameters"):
+            cell.parent.remove(cell)
+            cell["hide_mode"] = None
+            last_section += _fold([nodes.Text("The parameters and their defaults")], [cell], "fold")
+
+
+def _put_hidden_code_after_its_outputs(page: nodes.document) -> None:
+    """Neighbouring cells share one fold, so that the page is not striped with them."""
+    for cell in list(_parts(page, "cell_code")):
+        if not cell.children:
+            cell.parent.remove(cell)
+    for parent in {id(cell.parent): cell.parent for cell in _parts(page, "cell_code")}.values():
+        for out_of_sight, neighbours in groupby(list(parent.children), _is_out_of_sight):
+            cells = list(neighbours)
+            code = [part for cell in cells for part in _parts(cell, "cell_code_source")]
+            if not (out_of_sight and code):
+                continue
+            for part in code:
+                part.parent["hide_mode"] = None
+                part.parent.remove(part)
+            shown = nodes.container("", *code, classes=["cell"])
+            fold = _fold([nodes.Text("Code")], [shown], "plumbing")
+            parent.insert(parent.index(cells[-1]) + 1, fold)
+            for cell in cells:
+                if not cell.children:
+                    parent.remove(cell)
+
+
+def _is_out_of_sight(node: nodes.Node) -> bool:
+    return _has_tag(node, "hide-input") or _has_tag(node, "remove-input")
+
+
+def _join_figures_to_captions(page: nodes.document, cells: list[dict[str, Any]]) -> None:
+    """`page.show` gives two outputs: an image with alt text, and then its caption."""
+    for cell in list(_parts(page, "cell_code")):
+        outputs = cells[cell["cell_index"]]["outputs"]
+        rich_outputs = [output for output in outputs if output.get("data")]
+        rendered = pairwise(list(_parts(cell, "mime_bundle")))
+        for output, (first, second) in zip(rich_outputs, rendered, strict=False):
+            if alt := output["metadata"].get("image/png", {}).get("alt"):
+                image, text = first.next_node(nodes.image), second.next_node(nodes.paragraph)
+                image["alt"] = alt
+                second.parent.remove(second)
+                first.replace_self(nodes.figure("", image, nodes.caption("", "", *text.children)))
+
+
+def _write_downloads(page: nodes.document, folder: Path) -> None:
+    """`page.download` keeps its table in the link. A file beside the page can be linked to."""
+    for raw in list(page.findall(nodes.raw)):
+        if link := _DOWNLOAD.search(raw.astext()):
+            name, address, content = link.groups()
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(base64.b64decode(content))
+            raw.children = [nodes.Text(raw.astext().replace(address, name))]
+
+
+def _fold_sections(page: nodes.document, cells: list[dict[str, Any]]) -> None:
+    folded = {i for i, cell in enumerate(cells) if "folded" in cell["metadata"].get("tags", ())}
+    for section in list(page.findall(nodes.section)):
+        if (section.line or 0) // _LINES_PER_CELL - 1 in folded:
+            title, *content = section.children
+            section.replace_self(_fold(list(title.children), content, "fold"))
