@@ -7,13 +7,16 @@ PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope --no-loadscope
 LOCK_FITS := (3, 11) <= sys.version_info < (3, 15)
 LOCK_NEEDS := The locked libraries need Python 3.11 to 3.14; try make PYTHON=python3.13
 
-.PHONY: book preview lint quick test notebooks lock
+.PHONY: book preview lab lint quick test notebooks lock
 
 book: $(READY)
 	$(BIN)/corectron book
 
 preview: $(READY)
 	$(BIN)/corectron book --stored
+
+lab: .venv/.lab
+	$(BIN)/jupyter lab --config tools/lab/config.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -35,9 +38,15 @@ lock:
 	$(PYTHON) -m venv --clear .venv
 	$(BIN)/pip install --quiet --editable '.[book,cluster,dev]'
 	$(BIN)/pip freeze --exclude-editable > requirements.lock
+	$(BIN)/pip install --quiet --constraint requirements.lock --editable '.[lab]'
+	$(BIN)/pip freeze --exclude-editable | grep -vxFf requirements.lock > requirements-lab.lock
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if $(LOCK_FITS) else "$(LOCK_NEEDS)")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.lock --editable '.[book,cluster,dev]'
+	touch $@
+
+.venv/.lab: $(READY) requirements-lab.lock
+	$(BIN)/pip install --quiet --constraint requirements.lock --requirement requirements-lab.lock --editable '.[lab]'
 	touch $@

@@ -19,7 +19,7 @@ sphinx:
     # Jupyter Book's own, less Thebe, which logs an error on every page; then ours.
     extensions:
       [sphinx_togglebutton, sphinx_copybutton, myst_nb, jupyter_book, sphinx_external_toc,
-       sphinx_design, sphinx_book_theme,
+       sphinx_comments, sphinx_design, sphinx_book_theme,
        sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_exercise, sphinx_proof, sphinx-mathjax-offline,
        corectron.pages.arrange, corectron.pages.stamp]
     nb_execution_raise_on_error: true
@@ -27,6 +27,7 @@ sphinx:
     nb_code_prompt_show: Code
     nb_code_prompt_hide: Hide the code
     suppress_warnings: [myst.domains, mystnb.unknown_mime_type]
+    html_context: {default_mode: auto}
     nb_merge_streams: true
     nb_render_markdown_format: myst
     myst_heading_anchors: 3

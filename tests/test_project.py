@@ -23,7 +23,7 @@ def test_the_conda_environment_is_in_step_with_pyproject():
 
 
 def test_the_lock_holds_only_names_and_versions_and_satisfies_pyproject():
-    lines = (ROOT / "requirements.lock").read_text().splitlines()
+    lines = [line for lock in ROOT.glob("*.lock") for line in lock.read_text().splitlines()]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
     locked = {canonicalize_name(name): version for name, version in (x.split("==") for x in lines)}
     for requirement in DECLARED:

@@ -103,7 +103,9 @@ def _join_figures_to_captions(page: nodes.document, cells: list[dict[str, Any]])
                 image, text = first.next_node(nodes.image), second.next_node(nodes.paragraph)
                 image["alt"] = alt
                 second.parent.remove(second)
-                first.replace_self(nodes.figure("", image, nodes.caption("", "", *text.children)))
+                figure = nodes.figure("", image, nodes.caption("", "", *text.children))
+                page.set_id(figure)
+                first.replace_self(figure)
 
 
 def _write_downloads(page: nodes.document, folder: Path) -> None:
