@@ -13,39 +13,12 @@ import scipy
 from platformdirs import user_cache_path
 
 from corectron._support.files import atomically
+from corectron.experiments import live_code
 from corectron.experiments.runs import Result, Setting
-
-PACKAGE = Path(__file__).parents[1]
-# All that a run imports; a test keeps this list complete.
-SOURCES = (
-    "__init__.py",
-    "_support/*.py",
-    "actions.py",
-    "kernels.py",
-    "textbook.py",
-    "learners/**/*.py",
-    "oracles/*.py",
-    "experiments/__init__.py",
-    "experiments/feedback.py",
-    "experiments/methods.py",
-    "experiments/runs.py",
-    "experiments/scenarios.py",
-    "experiments/variants.py",
-)
 
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:24]
-
-
-def fingerprint(package: Path) -> str:
-    files = [file for pattern in SOURCES for file in sorted(package.glob(pattern))]
-    modules = [file for file in files if file.stem.isidentifier()]  # not an editor's hidden draft
-    return _digest(repr([(file.name, file.read_text("utf-8")) for file in modules]))
-
-
-# Taken at import, so that it describes the code in memory even if the files change later.
-CODE = fingerprint(PACKAGE)
 
 
 def root() -> Path:
@@ -53,13 +26,23 @@ def root() -> Path:
 
 
 class Cache:
-    """Writes are atomic and every entry has a checksum, so sweeps can share the folder."""
+    """The runs of the code that is in memory when this object is made.
+
+    It neither serves nor stores a run that could reach a reader's code. Writes are atomic and
+    every entry has a checksum, so sweeps can share the folder.
+    """
 
     def __init__(self) -> None:
+        self.code = live_code.fingerprint()
         libraries = (np.__version__, scipy.__version__, platform.machine())
-        self.folder = root() / _digest(repr((CODE, libraries)))
+        self.folder = root() / _digest(repr((self.code, libraries)))
+
+    def accepts(self, setting: Setting) -> bool:
+        return self.code is not None and live_code.is_packaged(setting)
 
     def get(self, setting: Setting) -> Result | None:
+        if not self.accepts(setting):
+            return None
         path = self._path(setting)
         try:
             checksum, text = path.read_text("utf-8").split("\n", 1)
@@ -68,6 +51,8 @@ class Cache:
         return json.loads(text) if checksum == _digest(path.name + text) else None
 
     def put(self, setting: Setting, result: Result) -> None:
+        if not self.accepts(setting):
+            return
         path, text = self._path(setting), json.dumps(result)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)

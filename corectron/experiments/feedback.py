@@ -1,12 +1,15 @@
 """What the user chooses: the best action, or one of the paper's two kinds of slip."""
 
+from typing import Any
+
 import numpy as np
 
 from corectron._support.checks import Array, real
-from corectron.actions import TopM
+from corectron.actions import TopM, as_action_set
+from corectron.learners.signs import clipped
 
 NOISY = ("one-swap", "score-perturb")
-SEED_OFFSET = 100_003  # the author's, so that feedback has a stream of its own
+SEED_OFFSET = 100_003  # as in the author's runs: the user's noise is drawn apart from the scenario
 
 
 def check(feedback: str, level: float) -> float:
@@ -20,22 +23,59 @@ def check(feedback: str, level: float) -> float:
 
 
 def choose(
-    actions: TopM, utilities: Array, feedback: str = "optimal", level: float = 0.0, seed: int = 0
+    actions: Any, utilities: Array, feedback: str = "optimal", level: float = 0.0, seed: int = 0
 ) -> Array:
-    """The user's action in every round, one per row of `utilities`."""
+    """The user's action in every round, one per row of `utilities`.
+
+    A "score-perturb" user takes the best action under noisy utilities. A "one-swap" user takes the
+    second best with probability `level`: for m items out of n, that is the paper's swap.
+    """
     check(feedback, level)
     rng = np.random.default_rng(seed + SEED_OFFSET)
-    cut = actions.n - actions.m
+    swapped = np.zeros(len(utilities), dtype=bool)
+    if feedback == "one-swap":
+        swapped = rng.random(len(utilities)) < level
     if feedback == "score-perturb":
-        noise = np.empty_like(utilities)
+        noise = np.empty(utilities.shape)
         for row in noise:
             rng.random()  # unused, but the author's stream draws it
             rng.standard_normal(out=row)
         utilities = utilities + level * np.linalg.norm(utilities, axis=1, keepdims=True) * noise
-    order = utilities.argsort(axis=1, kind="stable")
-    if feedback == "one-swap":
-        swapped = rng.random(len(utilities)) < level
-        order[swapped, cut] = order[swapped, cut - 1]
-    chosen = np.zeros_like(utilities)
+    if type(actions) is TopM and actions.signs is None and actions.m < actions.n:
+        return _top_m(actions, utilities, swapped)
+    offer = as_action_set(actions, utilities.shape[1])
+    # Noise may give a utility a sign that the set rules out, such as a road of negative length.
+    chosen = np.array([offer.argmax(row) for row in clipped(utilities, offer.signs)])
+    if feedback == "one-swap" and level > 0:
+        chosen[swapped] = _second_best(actions, utilities[swapped], chosen[swapped])
+    return chosen
+
+
+def _top_m(actions: TopM, utilities: Array, swapped: np.ndarray) -> Array:
+    """All rounds at once. A swap puts the best item left out in place of the worst one taken."""
+    order, cut = utilities.argsort(axis=1, kind="stable"), actions.n - actions.m
+    order[swapped, cut] = order[swapped, cut - 1]
+    chosen = np.zeros(utilities.shape)
     np.put_along_axis(chosen, order[:, cut:], actions.scale, axis=1)
     return chosen
+
+
+def can_swap(actions: Any) -> bool:
+    """Whether a second-best action can be found. An `argmax` alone gives only the best."""
+    if type(actions) is TopM:
+        return actions.signs is None and actions.m < actions.n
+    listed = isinstance(actions, list | tuple) or hasattr(actions, "__array__")
+    return listed and len(np.unique(np.asarray(actions), axis=0)) > 1
+
+
+def _second_best(actions: Any, utilities: Array, best: Array) -> Array:
+    if not can_swap(actions):
+        raise ValueError(
+            "a one-swap user takes the second-best action, which is known only for a plain TopM "
+            "or an array of two or more actions; score-perturb works with any action set"
+        )
+    rows, second = np.asarray(actions, dtype=float), np.empty_like(best)
+    for t, (scores, first) in enumerate(zip(utilities, best, strict=True)):
+        others = rows[(rows != first).any(axis=1)]
+        second[t] = others[(others @ scores).argmax()]
+    return second

@@ -27,13 +27,14 @@ def _ridge(s: Scenario, c: float) -> float:
 
 
 def _rbf(s: Scenario) -> RBF:
-    if s.bandwidth is None:
+    bandwidth = getattr(s, "bandwidth", None)  # a reader's scenario need not have one
+    if bandwidth is None:
         raise ValueError("a kernel method needs a scenario with a bandwidth")
-    return RBF(s.bandwidth)
+    return RBF(bandwidth)
 
 
 def _fourier(s: Scenario, c: float, features: int) -> Learner:
-    # Not the stream's seed, whose first draws are the true centres.
+    # With the stream's own seed, the features would repeat the draws of the true centres.
     bandwidth, seed = _rbf(s).bandwidth, 2**32
     return FourierCoRectron(
         s.n, s.p, bandwidth=bandwidth, features=features, lam=_ridge(s, c), seed=seed
@@ -61,3 +62,4 @@ METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
     "fourier-50": lambda s, c: _fourier(s, c, 50),
     "fourier-100": lambda s, c: _fourier(s, c, 100),
 }
+PACKAGED = tuple(METHODS)  # a reader may add entries, whose runs are never cached

@@ -6,10 +6,12 @@ from typing import Any
 from tqdm import tqdm
 
 MIME = "application/x.corectron-progress+json"
-LISTENING = "CORECTRON_PROGRESS"  # set in the kernels whose runner takes these messages out
+LISTENING = "CORECTRON_PROGRESS"  # set by a command that runs a notebook and shows its progress
 
 
 class _Relayed(tqdm):
+    """Sends its count to that command, which keeps it out of the notebook's outputs."""
+
     def display(self, *_: Any, **__: Any) -> None:
         from IPython.display import display
 

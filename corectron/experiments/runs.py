@@ -1,7 +1,7 @@
 """One run: a method, a coefficient and a seed in a scenario."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -49,7 +49,7 @@ class Setting:
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise ValueError(f"method must be one of {', '.join(METHODS)}, got {self.method!r}")
-        # One spelling of each number, so that 1 and 1.0 share a cache entry.
+        # Each number gets one type, so that c = 1 and c = 1.0 share a cache entry.
         object.__setattr__(self, "c", positive(self.c, "c"))
         object.__setattr__(self, "seed", whole(self.seed, "seed", least=0))
         object.__setattr__(self, "level", feedback.check(self.feedback, self.level))
@@ -80,19 +80,49 @@ def checkpoints(horizon: int) -> np.ndarray:
     return np.unique(np.geomspace(1, horizon, 60).round().astype(int))
 
 
+def packaged(setting: Setting) -> Any:
+    """The setting's learner, before its first round."""
+    return METHODS[setting.method](setting.scenario, setting.c)
+
+
 def run(setting: Setting) -> Result:
+    return heat([setting], turn=setting.scenario.horizon)[0]
+
+
+def heat(
+    settings: Sequence[Setting], turn: int, make: Callable[[Setting], Any] = packaged
+) -> list[Result]:
+    """Run settings that share a stream. They take turns, each playing `turn` rounds at a time."""
+    first = settings[0]
     with one_thread():
-        rounds = stream(setting.scenario, setting.seed, setting.feedback, setting.level)
-    learner = METHODS[setting.method](setting.scenario, setting.c)
-    recommended, seconds = play(learner, rounds)
-    regret = rounds.regrets(recommended).cumsum()
+        rounds = stream(first.scenario, first.seed, first.feedback, first.level)
+    learners = [make(setting) for setting in settings]
+    regrets = np.zeros((len(settings), len(rounds.chosen)))
+    seconds, rng = np.zeros(len(settings)), np.random.default_rng(0)
+    for start in range(0, len(rounds.chosen), turn):
+        now = slice(start, start + turn)
+        stretch = Stream(rounds.actions, *(column[now] for column in rounds[1:]))
+        for i in rng.permutation(len(settings)):  # nobody always follows the same rival
+            recommended, taken = play(learners[i], stretch)
+            regrets[i, now] = stretch.regrets(recommended)
+            seconds[i] += taken
+    suboptimality = rounds.suboptimalities().sum()
+    return [
+        summary(learner, own, suboptimality, taken)
+        for learner, own, taken in zip(learners, regrets, seconds, strict=True)
+    ]
+
+
+def summary(learner: Any, regrets: Array, suboptimality: float, seconds: float) -> Result:
+    """What is kept of a run. A count that the learner does not keep is NaN."""
+    regret = regrets.cumsum()
     return {
         "regret": float(regret[-1]),
-        "suboptimality": float(rounds.suboptimalities().sum()) + 0.0,  # not −0.0
-        "mistakes": learner.mistakes,
-        "projections": learner.projections,
-        "seconds": seconds,
-        "projection_seconds": learner.projection_seconds,
+        "suboptimality": float(suboptimality) + 0.0,  # adding 0.0 turns −0.0 into 0.0
+        "mistakes": getattr(learner, "mistakes", np.nan),
+        "projections": getattr(learner, "projections", np.nan),
+        "seconds": float(seconds),
+        "projection_seconds": getattr(learner, "projection_seconds", np.nan),
         "curve": regret[checkpoints(len(regret)) - 1].tolist(),
     }
 

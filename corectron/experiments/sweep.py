@@ -1,20 +1,20 @@
 """Many runs, in parallel and through the cache, as one table."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from itertools import product
-from threading import Lock
 from typing import Any
 
 import pandas as pd
-from joblib import Parallel, delayed
 
 from corectron._support.checks import whole
-from corectron.experiments.cache import CODE, Cache
+from corectron.experiments import runs
+from corectron.experiments.cache import Cache
 from corectron.experiments.feedback import NOISY
 from corectron.experiments.progress import bar
-from corectron.experiments.runs import Result, Setting, run
+from corectron.experiments.runs import Result, Setting
 from corectron.experiments.scenarios import Scenario
+from corectron.experiments.workers import check_jobs, on_cluster, share_out
 
 Condition = tuple[str, float]  # a feedback model and its level
 
@@ -25,7 +25,8 @@ LINEAR_METHODS = ("corectron-l", "ons", "ogd")
 KERNEL_METHODS = ("corectron-k", "kons", *LINEAR_METHODS)
 TUNED = {"corectron-l": 0.001, "ons": 0.1, "ogd": 1.0}  # the paper's choice of c for Figure 5
 
-_ONE_AT_A_TIME = Lock()  # a Dask worker's threads would share one timer and one BLAS limit
+# The package's own runs that `timing.race` has made, by code and setting, for `remember`.
+RACED: dict[tuple[str | None, Setting], Result] = {}
 
 
 def seed_range(seeds: int, first_seed: int = 0) -> range:
@@ -97,26 +98,29 @@ def sweep(
 ) -> pd.DataFrame:
     """One row per distinct setting, in the order given. `jobs=-1` uses every core.
 
-    With `use_cache=False` the cache is neither read nor written. With the address of a Dask
-    `scheduler`, its workers do the runs in place of `jobs` local processes.
+    With `use_cache=False` the cache is neither read nor written, and a reader's own scenario or
+    method never uses it. With the address of a Dask `scheduler`, its workers do the runs in place
+    of `jobs` local processes.
     """
-    if jobs != -1:
-        whole(jobs, "jobs")
+    check_jobs(jobs)
     cache = Cache() if use_cache else None
     wanted = {setting: _simplest(setting) for setting in settings}
     results = {same: cache.get(same) if cache else None for same in wanted.values()}
     if not results:
         raise ValueError("there is nothing to run: a list of settings is empty")
     missing = [setting for setting, result in results.items() if result is None]
-    total, done = len(results), len(results) - len(missing)
-    with bar(total, done, visible=progress) as finished:
-        for setting, result in (
-            _on_cluster(missing, scheduler) if scheduler else _locally(missing, jobs)
-        ):
+    if cache and not all(map(cache.accepts, missing)):
+        cache = None  # a reader's code could disturb the runs that share its process
+    if scheduler:
+        finished = on_cluster(runs.run, missing, scheduler)
+    else:
+        finished = share_out(runs.run, missing, jobs)
+    with bar(len(results), len(results) - len(missing), visible=progress) as counter:
+        for setting, result in finished:
             results[setting] = result
             if cache:
                 cache.put(setting, result)
-            finished.update()
+            counter.update()
     return as_table({setting: results[same] for setting, same in wanted.items()})
 
 
@@ -130,34 +134,15 @@ def as_table(results: Mapping[Setting, Result | None]) -> pd.DataFrame:
 
 
 def remember(settings: Sequence[Setting], table: pd.DataFrame) -> None:
-    """Put runs made elsewhere into the cache. The table has a row for each setting, in order."""
-    cache, results = Cache(), table.drop(columns=list(_columns(settings[0])))
-    for setting, result in zip(settings, results.to_dict("records"), strict=True):
-        cache.put(_simplest(setting), result)
+    """Put the runs of a `timing.race` into the cache. The table has a row for each setting.
 
-
-def _locally(settings: list[Setting], jobs: int) -> Iterator[tuple[Setting, Result]]:
-    if settings:
-        parallel = Parallel(jobs, return_as="generator_unordered")
-        yield from parallel(delayed(_work)(setting, CODE) for setting in settings)
-
-
-def _on_cluster(settings: list[Setting], address: str) -> Iterator[tuple[Setting, Result]]:
-    from corectron.experiments import cluster  # an extra of its own
-
-    with cluster.connected(address) as client:
-        if settings:
-            yield from cluster.unordered(client, _work, settings, code=CODE)
-
-
-def _work(setting: Setting, code: str) -> tuple[Setting, Result]:
-    if code != CODE:
-        raise ValueError(
-            "a worker has other corectron code than the process that started the sweep; "
-            "restart both with the same version"
-        )
-    with _ONE_AT_A_TIME:
-        return setting, run(setting)
+    A row is left out unless this process raced it with the package's own code, as it now is.
+    """
+    cache = Cache()
+    for setting, curve in zip(settings, table.curve, strict=True):
+        result = RACED.get((cache.code, setting))
+        if result and result["curve"] == list(curve):
+            cache.put(_simplest(setting), result)
 
 
 def _columns(setting: Setting) -> dict[str, Any]:

@@ -2,32 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from copy import deepcopy
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 
 from corectron import textbook
-from corectron.experiments.methods import METHODS
+from corectron.experiments import runs
+from corectron.experiments.cache import Cache
 from corectron.experiments.progress import bar
-from corectron.experiments.runs import (
-    Result,
-    Setting,
-    Stream,
-    checkpoints,
-    one_thread,
-    play,
-    stream,
-)
-from corectron.experiments.sweep import as_table
+from corectron.experiments.runs import Result, Setting, packaged
+from corectron.experiments.sweep import RACED, as_table
+from corectron.experiments.workers import share_out
 
 TURNS = 20
 SHORTEST_TURN = 25  # rounds; in fewer, a learner would mostly be refilling the processor's cache
-
-
-def packaged(setting: Setting) -> Any:
-    return METHODS[setting.method](setting.scenario, setting.c)
 
 
 def as_printed(setting: Setting) -> Any:
@@ -58,41 +48,18 @@ def race(
     heats = defaultdict(list)
     for s in results:
         heats[s.scenario, s.seed, s.feedback, s.level].append(s)
-    parallel = Parallel(jobs if len(heats) > 1 else 1, return_as="generator_unordered")
+    cache = Cache()
+    own_code = make is runs.packaged and all(map(cache.accepts, results))
     with bar(len(heats)) as progress:
-        for finished in parallel(delayed(_heat)(heat, make) for heat in heats.values()):
-            results |= finished
+        for heat, finished in share_out(partial(_heat, make), list(heats.values()), jobs):
+            for setting, result in zip(heat, finished, strict=True):
+                results[setting] = result
+                if own_code:
+                    RACED[cache.code, setting] = deepcopy(result)
             progress.update()
     return as_table(results)
 
 
-def _heat(settings: list[Setting], make: Callable[[Setting], Any]) -> dict[Setting, Result]:
-    first = settings[0]
-    horizon = first.scenario.horizon
-    with one_thread():
-        rounds = stream(first.scenario, first.seed, first.feedback, first.level)
-    learners = [make(s) for s in settings]
-    regrets, seconds = np.zeros((len(settings), horizon)), np.zeros(len(settings))
-    rng, length = np.random.default_rng(0), max(SHORTEST_TURN, horizon // TURNS)
-    for start in range(0, horizon, length):
-        turn = slice(start, start + length)
-        stretch = Stream(rounds.actions, *(column[turn] for column in rounds[1:]))
-        for i in rng.permutation(len(settings)):  # nobody always follows the same rival
-            recommended, taken = play(learners[i], stretch)
-            regrets[i, turn] = stretch.regrets(recommended)
-            seconds[i] += taken
-    suboptimality = float(rounds.suboptimalities().sum()) + 0.0  # not −0.0
-    return {
-        setting: {
-            "regret": float(regret[-1]),
-            "suboptimality": suboptimality,
-            "mistakes": getattr(learner, "mistakes", np.nan),
-            "projections": getattr(learner, "projections", np.nan),
-            "seconds": float(taken),
-            "projection_seconds": getattr(learner, "projection_seconds", np.nan),
-            "curve": regret[checkpoints(horizon) - 1].tolist(),
-        }
-        for setting, learner, regret, taken in zip(
-            settings, learners, regrets.cumsum(axis=1), seconds, strict=True
-        )
-    }
+def _heat(make: Callable[[Setting], Any], settings: list[Setting]) -> list[Result]:
+    turn = max(SHORTEST_TURN, settings[0].scenario.horizon // TURNS)
+    return runs.heat(settings, turn, make)

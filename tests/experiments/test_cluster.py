@@ -9,10 +9,11 @@ import sys
 import pytest
 from distributed import Client
 
+from corectron import OGD
 from corectron.cli import main
 from corectron.experiments import cluster
-from corectron.experiments import sweep as sweeping
 from corectron.experiments.cache import Cache
+from corectron.experiments.methods import METHODS
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.sweep import KERNEL_METHODS, coefficient_grid, sweep
 
@@ -57,9 +58,22 @@ def test_a_figure_notebook_runs_there(dask, tmp_path):
 
 
 def test_a_worker_with_other_code_is_refused(dask, monkeypatch):
-    monkeypatch.setattr(sweeping, "CODE", "other code")
+    monkeypatch.setattr("corectron.experiments.feedback.SEED_OFFSET", 1)
     with pytest.raises(ValueError, match="other corectron code"):
         sweep(GRID[:1], scheduler=dask[0])
+
+
+def test_a_patched_package_is_refused(dask, monkeypatch):
+    monkeypatch.setattr(OGD, "_step", lambda self, w, g: w)
+    with pytest.raises(ValueError, match="part of corectron has been replaced"):
+        sweep(GRID[:1], scheduler=dask[0])
+
+
+def test_an_added_method_runs_there_and_is_not_cached(dask, monkeypatch, empty_cache):
+    monkeypatch.setitem(METHODS, "mine", lambda s, c: OGD(s.n, s.p, step=c))
+    grid = coefficient_grid([Scenario(50)], ["mine"], [0.1, 1], 2)
+    assert sweep(grid, scheduler=dask[0]).regret.equals(sweep(grid, 1).regret)
+    assert not empty_cache.exists()
 
 
 def test_losing_a_worker_midway_loses_no_result(dask, monkeypatch):

@@ -1,14 +1,13 @@
-import shutil
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from support import python
 
-from corectron.experiments import cache, progress, timing, tuning
+from corectron.experiments import progress, timing, tuning
 from corectron.experiments import sweep as sweeping
+from corectron.experiments.runs import heat, packaged, run
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.sweep import KERNEL_METHODS, coefficient_grid, paper, sweep
 from corectron.experiments.timed_sweep import timed_sweep
@@ -20,8 +19,12 @@ SMALL = coefficient_grid([Scenario(60, 1.0)], KERNEL_METHODS, [0.001, 1], 2)
 @pytest.fixture
 def computed(monkeypatch):
     """The settings that this process actually runs."""
-    log, run = [], sweeping.run
-    monkeypatch.setattr(sweeping, "run", lambda setting: log.append(setting) or run(setting))
+    log, share_out = [], sweeping.share_out
+
+    def logged(work, tasks, jobs):
+        return share_out(lambda setting: log.append(setting) or work(setting), tasks, jobs)
+
+    monkeypatch.setattr(sweeping, "share_out", logged)
     return log
 
 
@@ -44,15 +47,14 @@ def test_results_do_not_depend_on_the_number_of_jobs(empty_cache):
 
 
 def test_an_interrupted_sweep_resumes(computed, monkeypatch):
-    run = sweeping.run
+    share_out = sweeping.share_out
 
-    def interrupted(setting):
-        if setting == SMALL[7]:
-            raise KeyboardInterrupt
-        return run(setting)
+    def interrupted(work, tasks, jobs):
+        yield from share_out(work, tasks[:7], jobs)
+        raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(sweeping, "run", interrupted)
+        patch.setattr(sweeping, "share_out", interrupted)
         sweep(SMALL, 1)
     assert sweep(SMALL, 1).equals(sweep(SMALL, 1))
     assert computed == SMALL
@@ -81,31 +83,9 @@ def test_the_key_covers_the_settings_and_the_code(computed, monkeypatch):
     sweep([first], 1)
     sweep([first, *others], 1)
     sweep([first], 1, use_cache=False)
-    monkeypatch.setattr(cache, "CODE", "other code")
+    monkeypatch.setattr("corectron.experiments.feedback.SEED_OFFSET", 1)
     sweep([first], 1)
     assert computed == [first, *others, first, first]
-
-
-def test_every_module_that_a_run_imports_is_in_the_fingerprint(tmp_path):
-    listing = python(
-        "-c",
-        "import sys, corectron.experiments.runs\n"
-        "for name, module in list(sys.modules.items()):\n"
-        "    if name.startswith('corectron'): print(module.__file__)",
-    ).stdout.splitlines()
-    assert len(listing) > 10
-    package = shutil.copytree(cache.PACKAGE, tmp_path / "copy")
-    for file in listing:
-        before = cache.fingerprint(package)
-        with (package / Path(file).relative_to(cache.PACKAGE)).open("a") as source:
-            source.write("# changed")
-        assert cache.fingerprint(package) != before, file
-
-
-def test_a_worker_with_other_code_is_refused(monkeypatch):
-    monkeypatch.setattr(sweeping, "CODE", "other code")
-    with pytest.raises(ValueError, match="other corectron code"):
-        sweep(SMALL, 2)
 
 
 def test_two_sweeps_at_once(computed):
@@ -127,18 +107,24 @@ def test_an_unwritable_cache_costs_no_result(empty_cache):
         assert len(sweep(SMALL[:2], 1)) == 2
 
 
-def test_a_race_gives_the_sweeps_results_in_turns_and_leaves_the_cache_alone(
-    empty_cache, monkeypatch
-):
-    turns, play = [], timing.play
-    monkeypatch.setattr(timing, "play", lambda who, rounds: turns.append(who) or play(who, rounds))
+def test_a_race_gives_the_sweeps_results_and_leaves_the_cache_alone(empty_cache):
     raced, swept = timing.race(SMALL), sweep(SMALL, 1, use_cache=False)
     assert raced.filter(regex="^(?!.*seconds)").equals(swept.filter(regex="^(?!.*seconds)"))
     assert list(raced) == list(swept)
-    heat = len(SMALL) // 2
-    assert len(set(map(id, turns[:heat]))) == heat
-    assert set(map(id, turns[:heat])) == set(map(id, turns[heat : 2 * heat]))
     assert not empty_cache.exists()
+
+
+def test_the_runs_of_a_heat_take_turns():
+    played = []
+
+    def make(setting):
+        learner = packaged(setting)
+        learn = learner.learn
+        learner.learn = lambda *round_: played.append(setting) or learn(*round_)
+        return learner
+
+    heat(SMALL[:3], 25, make)
+    assert Counter(played[:75]) == Counter(played[75:150]) == dict.fromkeys(SMALL[:3], 25)
 
 
 @pytest.mark.parametrize("first_seed", [0, 7, tuning.FIRST_TUNING_SEED])
@@ -156,7 +142,7 @@ def test_a_user_without_noise_is_run_once_and_keeps_each_name(computed):
     runs = sweep(grid, 1, use_cache=False)
     assert [s.feedback for s in computed] == ["optimal", "one-swap", "score-perturb"]
     assert runs.feedback.tolist() == [s.feedback for s in grid]
-    assert runs.regret.tolist() == [sweeping.run(s)["regret"] for s in grid]
+    assert runs.regret.tolist() == [run(s)["regret"] for s in grid]
 
 
 def test_a_sweep_reports_its_progress_to_a_listening_runner(monkeypatch):

@@ -1,0 +1,154 @@
+"""Sharing out work so that each task meets the code that this process has, wherever it runs.
+
+Workers outlive a call and import for themselves, so theirs may be older or newer code. A worker
+with another version of the package does nothing, and a reader's code is sent along with the task.
+"""
+
+import os
+import secrets
+import sys
+import sysconfig
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from threading import RLock
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import cloudpickle
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+
+from corectron._support.checks import whole
+from corectron.experiments import live_code
+from corectron.experiments.methods import METHODS, PACKAGED
+from corectron.experiments.runs import stream
+
+OTHER_CODE = "a worker has other corectron code, or another Python, than this process"
+_ONE_AT_A_TIME = RLock()  # a Dask worker's threads would share one timer and one BLAS limit
+
+
+class _Call(NamedTuple):
+    """What all the tasks of one call share."""
+
+    token: str  # new in each call, so that a worker prepares itself once for each
+    code: str
+    added_methods: bytes
+    folder: str | None  # these two are None for workers on other machines
+    import_path: tuple[str, ...] | None
+
+
+class _Declined(NamedTuple):
+    reason: str
+
+
+def check_jobs(jobs: int) -> None:
+    if jobs != -1:
+        whole(jobs, "jobs")
+
+
+def share_out(
+    work: Callable[[Any], Any], tasks: Sequence[Any], jobs: int
+) -> Iterator[tuple[Any, Any]]:
+    """Each task with `work(task)`, as they finish. What the workers cannot do is done here."""
+    left = dict(enumerate(tasks))
+    with parallel_config(backend="loky"):
+        parallel = Parallel(jobs, return_as="generator_unordered")
+        several = len(tasks) > 1 and effective_n_jobs(jobs) > 1
+    if several:
+        reason = ""
+        try:
+            call, parcels = _pack(work, tasks, same_machine=True)
+        except ValueError as error:
+            reason = str(error)
+        else:
+            for index, result in parallel(delayed(_work)(parcel, call) for parcel in parcels):
+                if isinstance(result, _Declined):
+                    reason = result.reason
+                else:
+                    yield left.pop(index), result
+        if left:
+            warnings.warn(f"running in this process alone, because {reason}", stacklevel=1)
+    stream.cache_clear()  # it may hold streams that other code drew
+    for task in left.values():
+        yield task, work(task)
+
+
+def on_cluster(
+    work: Callable[[Any], Any], tasks: Sequence[Any], address: str
+) -> Iterator[tuple[Any, Any]]:
+    """The same on the workers of a Dask scheduler. What they cannot do is an error."""
+    from corectron.experiments import cluster  # an extra of its own
+
+    with cluster.connected(address) as client:
+        if not tasks:
+            return
+        call, parcels = _pack(work, tasks, same_machine=False)
+        for index, result in cluster.unordered(client, _work, parcels, call=call):
+            if isinstance(result, _Declined):
+                raise ValueError(f"{result.reason}; restart both with the same version")
+            yield tasks[index], result
+
+
+def _pack(
+    work: Callable[[Any], Any], tasks: Sequence[Any], same_machine: bool
+) -> tuple[_Call, list[tuple[int, bytes]]]:
+    code = live_code.fingerprint()
+    if code is None:
+        raise ValueError("part of corectron has been replaced here, and workers would not see it")
+    added = {name: make for name, make in METHODS.items() if name not in PACKAGED}
+    registered = cloudpickle.list_registry_pickle_by_value()
+    modules = [module for name, module in _readers_modules().items() if name not in registered]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        added_methods = cloudpickle.dumps(added)
+        parcels = [(index, cloudpickle.dumps((work, task))) for index, task in enumerate(tasks)]
+    except Exception as error:
+        raise ValueError(f"your code cannot be sent to a worker: {error}") from error
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    place = (os.getcwd(), tuple(sys.path)) if same_machine else (None, None)
+    return _Call(secrets.token_hex(), code, added_methods, *place), parcels
+
+
+def _work(parcel: tuple[int, bytes], call: _Call) -> tuple[int, Any]:
+    index, pickled = parcel
+    with _ONE_AT_A_TIME:
+        try:
+            if _prepare(call) != call.code:
+                return index, _Declined(OTHER_CODE)
+            work, task = cloudpickle.loads(pickled)
+        except Exception as error:
+            return index, _Declined(f"a worker cannot load your code: {error!r}")
+        return index, work(task)
+
+
+@lru_cache(maxsize=1)
+def _prepare(call: _Call) -> str | None:
+    """Forget what earlier calls left in this worker, and return the fingerprint of its code."""
+    stream.cache_clear()
+    if call.folder and call.import_path:
+        os.chdir(call.folder)
+        sys.path[:] = call.import_path
+        for name in _readers_modules():
+            del sys.modules[name]
+    for name in METHODS.keys() - PACKAGED:
+        del METHODS[name]
+    METHODS.update(cloudpickle.loads(call.added_methods))
+    return live_code.fingerprint()
+
+
+def _readers_modules() -> dict[str, ModuleType]:
+    """The imported Python files that are neither installed nor the running script."""
+    not_theirs = {"corectron", "__main__", "__mp_main__", *live_code.LIBRARIES}
+    standard = sysconfig.get_path("stdlib")
+    found = {}
+    for name, module in list(sys.modules.items()):
+        if type(module) is not ModuleType or name.partition(".")[0] in not_theirs:
+            continue
+        file = vars(module).get("__file__") or ""
+        installed = file.startswith(standard) or "site-packages" in file or "dist-packages" in file
+        if file.endswith(".py") and module.__name__ == name and not installed:
+            found[name] = module
+    return found
