@@ -23,9 +23,28 @@ class Style(NamedTuple):
     linestyle: str = "-"
 
 
+class _Styles(dict[str, Style]):
+    """A method that is not listed, such as a reader's own, gets the next of some spare looks."""
+
+    SPARE = (("#E69F00", "P"), ("#882255", "X"), ("#56B4E9", "*"), ("#999933", "h"))
+
+    def __init__(self) -> None:
+        self._unlisted: list[str] = []
+
+    def __missing__(self, method: str) -> Style:
+        if method not in self._unlisted:
+            self._unlisted.append(method)
+        lap, place = divmod(self._unlisted.index(method), len(self.SPARE))
+        # Matplotlib reads $ as mathematics, and drops a label that starts with _ from a legend.
+        label = method.replace("$", r"\$")
+        label = f" {label}" if label.startswith("_") else label
+        return Style(label, *self.SPARE[place], ("-", "--", ":")[lap % 3])
+
+
 # From the palettes of Okabe and Ito, and of Tol. A test keeps those that share a figure apart
 # under each kind of colour blindness.
-STYLES = {
+STYLES: dict[str, Style] = _Styles()
+STYLES |= {
     "corectron-l": Style("CoRectron-L", "#0072B2", "o"),
     "corectron-k": Style("CoRectron-K", "#009E73", "D"),
     "ons": Style("ONS", "#D55E00", "s"),
