@@ -188,6 +188,12 @@ def known_signs(signs: Any, n: int) -> Signs:
     return values.copy() if values.ndim else int(values)
 
 
+def opposes_signs(scores: Array, signs: int | Array) -> bool:
+    """Whether the scores seem to lack a minus sign: most have the wrong one, and none the right."""
+    agreement = scores * signs
+    return bool(agreement.max() <= 0 and 2 * np.count_nonzero(agreement) > len(scores))
+
+
 def as_action_set(actions: Any, n: int) -> ActionSet:
     """`actions` as a set that a learner can trust: its answers and its signs are valid."""
     if isinstance(actions, ActionSet):

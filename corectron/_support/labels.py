@@ -57,7 +57,7 @@ def match(
         return None, known
     if known is None:
         return None, given
-    if order := _order(given, known) or _order(_spellings(given), _spellings(known)):
+    if order := order_of(given, known):
         return order if order != sorted(order) else None, known
     if len(given) != len(known):
         if _numbers(given) or _numbers(known):  # the check of the shape gives the better message
@@ -70,6 +70,11 @@ def match(
         f"the labels of {name} are {_brief(given)}, but {owner} knows {_brief(known)}; "
         "rename them, or pass .to_numpy() to have them read by position"
     )
+
+
+def order_of(given: Names, known: Names) -> list[int] | None:
+    """Where each known label stands among the given ones, or None unless they are the same."""
+    return _order(given, known) or _order(_spellings(given), _spellings(known))
 
 
 class Labels:

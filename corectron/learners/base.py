@@ -17,7 +17,7 @@ from corectron.actions import ActionSet, TopM, as_action_set
 from corectron.learners.attributes import OwnsArrays, fix_arguments, is_ours, parameters
 from corectron.learners.linalg.inverse_root import InverseRoot
 from corectron.learners.linalg.projection import Ball
-from corectron.learners.signs import clipped, trimmed
+from corectron.learners.signs import clipped, trimmed, warn_of_a_prior
 
 
 class Learner(OwnsArrays, ABC):
@@ -73,6 +73,8 @@ class Learner(OwnsArrays, ABC):
         offer, scores = as_action_set(actions, self.n), self.scores(context)
         labels = self._labels.draft()
         labels.check(actions, offer, labels.aligned(context))
+        if offer.signs is not None and not self.rounds:
+            warn_of_a_prior(scores, offer.signs)
         return offer.argmax(clipped(scores, offer.signs))
 
     def learn(self, actions: Any, chosen: ArrayLike, context: ArrayLike | None = None) -> Array:
@@ -182,6 +184,8 @@ class Learner(OwnsArrays, ABC):
 
     def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
         scores, signs = self._scores(features), actions.signs
+        if signs is not None and not self.rounds:
+            warn_of_a_prior(scores, signs)
         used = scores if signs is None else clipped(scores, signs)
         recommended = actions._best(used)
         if recommended.tobytes() != chosen.tobytes() and is_mistake(actions, recommended, chosen):

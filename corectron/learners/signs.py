@@ -5,11 +5,13 @@ that could only have favoured the learner is dropped. The sign condition then ho
 the regret of the trimmed residuals is at least the true one. This argument is ours.
 """
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 from corectron._support.checks import Array
+from corectron.actions import opposes_signs
 
 
 def clipped(scores: Array, signs: Any) -> Array:
@@ -18,3 +20,14 @@ def clipped(scores: Array, signs: Any) -> Array:
 
 def trimmed(residual: Array, scores: Array, signs: Any) -> Array:
     return np.where((scores * signs < 0) & (residual * signs > 0), 0.0, residual)
+
+
+def warn_of_a_prior(first_scores: Array, signs: Any) -> None:
+    """A first round's scores come from the prior, which is of no use if they are all clipped."""
+    if opposes_signs(first_scores, signs):
+        warnings.warn(
+            "the prior's scores have the opposite sign to the one that actions.signs declares, so "
+            "they all count as zero. A score is minus a cost: for roads, pass prior=-lengths",
+            RuntimeWarning,
+            stacklevel=3,
+        )
