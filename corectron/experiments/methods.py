@@ -51,6 +51,10 @@ METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
     "ons-dense": lambda s, c: ONS(s.n, s.p, eps=_ridge(s, c), solver="dense"),
     # With ε = η²λ its matrix is a multiple of CoRectron's, and no step can reach this radius.
     "ons-unbounded": lambda s, c: ONS(s.n, s.p, eps=0.1**2 * _ridge(s, c), radius=1e100),
+    # Shorter steps than those of the paper's γ = 0.5.
+    "ons-gamma-5": lambda s, c: ONS(s.n, s.p, eps=_ridge(s, c), gamma=5),
+    "ons-gamma-50": lambda s, c: ONS(s.n, s.p, eps=_ridge(s, c), gamma=50),
+    "ons-gamma-500": lambda s, c: ONS(s.n, s.p, eps=_ridge(s, c), gamma=500),
     "corectron-affine": lambda s, c: WithIntercept(s.n, s.p + 1, lam=_ridge(s, c)),
     "kons-literal": lambda s, c: LiteralKONS(s.n, _rbf(s), eps=_ridge(s, c)),
     # Beyond the paper.
