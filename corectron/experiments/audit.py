@@ -19,7 +19,8 @@ from corectron.experiments.sweep import BANDWIDTHS, COEFFICIENTS, coefficient_gr
 from corectron.experiments.timing import as_printed, race
 from corectron.experiments.variants import LiteralKONS
 
-TIMED_ROUNDS = 1000  # a round of a linear method costs no more later on
+TIMED_ROUNDS = 1000  # a tenth of the paper's, which is enough for a claim to hold
+TUNED_TWICE = ("ons-gamma-500", 1e-5)  # the method and c of the best cell in ONS's map
 PAST_THE_EDGE = (1e-6, 1e-5, 1e-4, 3e-4, 0.001, 0.003, 0.01, 0.1, 1.0)
 METAGRAD_GRIDS = {
     "corectron-l": (1e-4, 3e-4, 0.001, 0.003, 0.01),
@@ -35,42 +36,69 @@ class Audit:
     jobs: int = -1
     first_seed: int = 0
     timed_seeds: int = 5
+    timed_horizon: int = TIMED_ROUNDS
 
-    def _run(self, scenarios: list, methods: tuple, coefficients: tuple) -> pd.DataFrame:
+    def _sweep(self, scenarios: list, methods: tuple, coefficients: tuple) -> pd.DataFrame:
         grid = coefficient_grid(scenarios, methods, coefficients, self.seeds, self.first_seed)
         return sweep(grid, self.jobs)
 
     def at(self, method: str, *coefficients: float, bandwidth: float | None = None) -> pd.DataFrame:
         """One method in one scenario, for a question that needs no whole grid."""
         scenario = Scenario(self.kernel_horizon, bandwidth) if bandwidth else Scenario(self.horizon)
-        return self._run([scenario], (method,), coefficients)
+        return self._sweep([scenario], (method,), coefficients)
 
-    def _timed(self, scenario: Scenario, methods: tuple) -> list[Setting]:
+    def _timed_grid(self, scenario: Scenario, methods: tuple) -> list[Setting]:
         seeds = min(self.seeds, self.timed_seeds)
         return coefficient_grid([scenario], methods, COEFFICIENTS, seeds, self.first_seed)
 
+    @property
+    def _timed_linear_grid(self) -> list[Setting]:
+        scenario = Scenario(min(self.horizon, self.timed_horizon))
+        return self._timed_grid(scenario, grids.LINEAR_METHODS)
+
+    @cached_property
+    def printed_times(self) -> pd.DataFrame:
+        """The linear methods as the paper prints them, timed side by side."""
+        return race(self._timed_linear_grid, self.jobs, make=as_printed)
+
     @cached_property
     def linear_times(self) -> pd.DataFrame:
-        """The formulas as printed, side by side. They keep no counts, so ours are filled in."""
-        grid = self._timed(Scenario(min(self.horizon, TIMED_ROUNDS)), grids.LINEAR_METHODS)
-        counted = sweep(grid, self.jobs)
-        return race(grid, make=as_printed).assign(projections=counted.projections)
+        """`printed_times` with the package's counts of projections: the formulas keep none."""
+        counted = sweep(self._timed_linear_grid, self.jobs)
+        return self.printed_times.assign(projections=counted.projections)
+
+    @cached_property
+    def ogd_times(self) -> pd.DataFrame:
+        """OGD as printed, at its weakest and its best c. It is quick enough to time in full."""
+        coefficients = (min(COEFFICIENTS), grids.TUNED["ogd"])
+        grid = coefficient_grid(
+            [Scenario(self.horizon)], ["ogd"], coefficients, self.seeds, self.first_seed
+        )
+        return race(grid, self.jobs, make=as_printed)
 
     @cached_property
     def kernel_times(self) -> pd.DataFrame:
-        return race(self._timed(Scenario(self.kernel_horizon, 1.0), ("corectron-k", "kons")))
+        scenario = Scenario(self.kernel_horizon, bandwidth=1.0)
+        return race(self._timed_grid(scenario, ("corectron-k", "kons")), self.jobs)
+
+    @cached_property
+    def tuned_twice(self) -> pd.DataFrame:
+        """ONS with γ = 500 and ε = 0.001, where the paper holds γ at 1/2."""
+        return self.at(*TUNED_TWICE)
 
     @cached_property
     def linear(self) -> pd.DataFrame:
-        return self._run([Scenario(self.horizon)], grids.LINEAR_METHODS, COEFFICIENTS)
+        return self._sweep([Scenario(self.horizon)], grids.LINEAR_METHODS, COEFFICIENTS)
 
     @cached_property
     def past_the_edge(self) -> pd.DataFrame:
-        return self._run([Scenario(self.horizon)], ("corectron-l", "ons-unbounded"), PAST_THE_EDGE)
+        return self._sweep(
+            [Scenario(self.horizon)], ("corectron-l", "ons-unbounded"), PAST_THE_EDGE
+        )
 
     @cached_property
     def light(self) -> pd.DataFrame:
-        return self._run([Scenario(self.horizon)], ("lightons",), COEFFICIENTS)
+        return self._sweep([Scenario(self.horizon)], ("lightons",), COEFFICIENTS)
 
     @cached_property
     def metagrad(self) -> pd.DataFrame:
@@ -87,13 +115,13 @@ class Audit:
 
     def on_kernel_data(self, *methods: str) -> pd.DataFrame:
         scenarios = [Scenario(self.kernel_horizon, bandwidth) for bandwidth in BANDWIDTHS]
-        return self._run(scenarios, methods, COEFFICIENTS)
+        return self._sweep(scenarios, methods, COEFFICIENTS)
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
         """Both readings of KONS. The literal one is dense, so it gets 30% of the rounds."""
         scenario = Scenario(max(1, self.kernel_horizon * 3 // 10), bandwidth=2.0)
-        return self._run([scenario], ("kons", "kons-literal"), (0.001,))
+        return self._sweep([scenario], ("kons", "kons-literal"), (0.001,))
 
     @cached_property
     def noisy(self) -> pd.DataFrame:
@@ -115,9 +143,10 @@ def parts_from_ons(method: str) -> bool:
     rng = np.random.default_rng(0)
     kons = {"kons": KONS, "kons-literal": LiteralKONS}[method](3, LinearKernel(), eps=0.01)
     ons = ONS(3, 2, eps=0.01)
-    for X, z in zip(rng.standard_normal((40, 4, 3)), rng.standard_normal((40, 2)), strict=True):
-        kons.learn(X, X[0], z)
-        ons.learn(X, X[0], z)
+    offers, contexts = rng.standard_normal((40, 4, 3)), rng.standard_normal((40, 2))
+    for offer, z in zip(offers, contexts, strict=True):
+        kons.learn(offer, offer[0], z)
+        ons.learn(offer, offer[0], z)
     return not np.allclose(kons.scores(z), ons.scores(z), rtol=0, atol=1e-7)
 
 
@@ -134,8 +163,8 @@ def one_swap_ratio() -> float:
 def untuned_ratio(horizon: int, B: float) -> float:
     """Regret ÷ B d log(2 + TX/d) at λ = d, against an adversary whose sets have diameter X = B.
 
-    The divisor is the bound that the paper's footnote promises, less its constant. A counterexample
-    needs no sample, so the four runs are always the same.
+    The divisor is the bound of Corollary 1 without its constant, and with the logarithm that the
+    paper's footnote gives for this λ. The bound is for any sequence, so the four seeds are fixed.
     """
     d = 2
     runs = [

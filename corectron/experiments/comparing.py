@@ -1,4 +1,4 @@
-"""Sentences that compare two methods' runs, and claim no more than the seeds show."""
+"""Sentences and tables that compare methods' runs, and claim no more than the seeds show."""
 
 import math
 from collections.abc import Iterable
@@ -43,7 +43,7 @@ def _beside(mean: float, difference: Interval) -> str:
 
 
 def gap(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") -> Interval:
-    """first − second, seed by seed. A difference that is only rounding is none."""
+    """first − second, seed by seed. A difference at the level of rounding counts as zero."""
     difference = paired(first, second, column)
     rounding = 1e-9 * max(first[column].abs().max(), second[column].abs().max())
     if abs(difference.mean) <= rounding and not difference.half > rounding:
@@ -65,6 +65,22 @@ def versus(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") ->
     if difference.negative or difference.positive:
         return f"{means}, a gap of {size}"
     return f"{means}, a gap of {size} that could be chance"
+
+
+def summary(runs: pd.DataFrame, by: list[str], *columns: str) -> pd.DataFrame:
+    """A row for each setting, with each column's mean and the half-width of its 95% interval."""
+    groups = runs.groupby(by, sort=False)
+    rows = groups.size().to_frame("seeds")
+    for column in columns:
+        rows[column] = groups[column].mean()
+        rows[f"{column}_half_width"] = groups[column].agg(lambda values: interval(values).half)
+    return rows.reset_index()
+
+
+def with_times(rows: pd.DataFrame, timed: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """A `summary` with the mean seconds of the `timed` runs, and how many seeds those have."""
+    seconds = timed.groupby(by).seconds.agg(timed_seeds="size", seconds="mean")
+    return rows.join(seconds, on=by)
 
 
 def averaged_over(seeds: int, spread: str = "") -> str:

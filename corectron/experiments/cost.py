@@ -27,28 +27,30 @@ def against_dimension(
     repeats: int = 2,
     first_seed: int = 0,
 ) -> pd.DataFrame:
-    """The dense projection costs the same in any round, so a short run of it is enough."""
+    """Times at each length of context. A dense projection always costs the same: few are run."""
     horizons = {m: 1 + horizon // 30 if m == "ons-dense" else horizon for m in METHODS}
     cases = [(m, Scenario(horizons[m], p=p)) for p in lengths for m in METHODS]
-    return _time(_worst(cases, repeats, first_seed))
+    return _fastest_times(_worst_case(cases, repeats, first_seed))
 
 
 def against_horizon(
     horizons: Sequence[int] = HORIZONS, repeats: int = 2, first_seed: int = 0
 ) -> pd.DataFrame:
     cases = [(m, Scenario(horizon)) for horizon in horizons for m in METHODS]
-    return _time(_worst(cases, repeats, first_seed))
+    return _fastest_times(_worst_case(cases, repeats, first_seed))
 
 
 def projection_growth(method: str, horizon: int = 16_000) -> float:
     """The power of T in the number of projections. It is 0 once they have stopped."""
     cases = [(method, Scenario(max(1, horizon // part))) for part in (4, 2, 1)]
-    runs = sweep(_worst(cases, repeats=1), jobs=1)
+    runs = sweep(_worst_case(cases, repeats=1), jobs=1)
     return exponent(runs.horizon, runs.projections)
 
 
-def _worst(cases: list[tuple[str, Scenario]], repeats: int, first_seed: int = 0) -> list[Setting]:
-    """The worst case: a user so noisy, and a ridge so weak, that nearly every round projects."""
+def _worst_case(
+    cases: list[tuple[str, Scenario]], repeats: int, first_seed: int = 0
+) -> list[Setting]:
+    """A user so noisy, and a regularisation so weak, that nearly every round projects."""
     return [
         Setting(scenario, method, 0.01 / (scenario.n * scenario.p), seed, "score-perturb", 1.0)
         for seed in seed_range(repeats, first_seed)
@@ -56,7 +58,8 @@ def _worst(cases: list[tuple[str, Scenario]], repeats: int, first_seed: int = 0)
     ]
 
 
-def _time(settings: list[Setting]) -> pd.DataFrame:
+def _fastest_times(settings: list[Setting]) -> pd.DataFrame:
+    """The fastest repeat of each case, with its seconds per `round`, and per `update` alone."""
     runs = race(settings)
     runs["d"] = runs.n * runs.p
     runs = runs.loc[runs.groupby(["method", "d", "horizon"], sort=False).seconds.idxmin()]

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from corectron.experiments.feedback import NOISY
 from corectron.experiments.runs import checkpoints
 from corectron.experiments.statistics import best, interval
+from corectron.experiments.wording import numeral
 
 
 class Style(NamedTuple):
@@ -66,11 +67,12 @@ STYLES |= {
     "ons-dense": Style("ONS, dense projection", "#D55E00", "x", "--"),
     "fourier-100": Style("100 Fourier features", "#999933", "4", "--"),
     "ons-unbounded": Style("ONS, no ball", "#D55E00", "+", "--"),
+    "ons-gamma-500": Style("ONS, γ = 500", "#D55E00", "d", "--"),
     "corectron-affine": Style("CoRectron-L, intercept", "#0072B2", "+", "--"),
     "rehearsed-k": Style("rehearsed CoRectron-K", "#33BBEE", "8", "--"),
     "rehearsed-averaged": Style("rehearsed and averaged", "#332288", "|", "--"),
     "logit": Style("conditional logit", "#663333", "x", "--"),
-    "kons-literal": Style("KONS, metric B", "#CC79A7", "x", "--"),
+    "kons-literal": Style("KONS, metric as printed", "#CC79A7", "x", "--"),
 }
 LABELS = {
     "regret": "final regret",
@@ -118,7 +120,7 @@ def band(ax: Axes, runs: pd.DataFrame, x: str, y: str, **line: Any) -> None:
     """The mean of y against x, in its 95% band."""
     groups = {at: interval(group) for at, group in runs.groupby(x)[y]}
     mean, half = np.reshape(list(groups.values()), (-1, 2)).T
-    if len(groups) == 1:  # a line through one point is not seen
+    if len(groups) == 1:  # a single point has no line, so it needs a marker
         line = line | {"marker": line.get("marker") or "o", "markevery": None}
     (drawn,) = ax.plot(list(groups), mean, **line)
     if np.isfinite(half).any():
@@ -140,7 +142,7 @@ def so_far(ax: Axes, runs: pd.DataFrame, y: str = "regret", **axis: Any) -> None
 
 
 def curves(ax: Axes, runs: pd.DataFrame, x: str, y: str, **axis: Any) -> None:
-    """One band per method. `axis` goes to `Axes.set`, but a log axis gives way to a zero."""
+    """One band per method. `axis` goes to `Axes.set`; a log scale needs positive values."""
     for scale, values in (("xscale", runs[x]), ("yscale", runs.groupby(["method", x])[y].mean())):
         if axis.get(scale) == "log":
             axis[scale] = log_scale(values)
@@ -160,6 +162,8 @@ def against_c(
         own = timed if y == "seconds" and timed is not None else runs
         curves(ax, own, "c", y, xscale="log", yscale="linear" if y == "projections" else scale)
         ax.label_outer()
+    if axes[1].get_yscale() == "linear":  # a tight axis would magnify the noise in equal times
+        axes[1].set_ylim(0, 1.1 * axes[1].dataLim.y1)
     axes[0].legend()
 
 
@@ -171,32 +175,56 @@ def against_noise(axes: Sequence[Axes], runs: pd.DataFrame, y: str, **axis: Any)
 
 
 def blocks(ax: Axes, runs: pd.DataFrame, y: str) -> None:
-    """A block of points per method, darkest at the smallest c, with the best regret written in."""
-    methods = list(runs.method.unique())
-    for position, method in enumerate(methods):
+    """A block of points per method, one for each c. The lowest regret is ringed and written in."""
+    methods, coefficients = list(runs.method.unique()), sorted(runs.c.unique())
+    places = np.linspace(-0.3, 0.3, len(coefficients)) if len(coefficients) > 1 else np.zeros(1)
+    offsets = pd.Series(places, coefficients)
+    for centre, method in enumerate(methods):
         style, means = STYLES[method], runs[runs.method == method].groupby("c")[y].mean()
-        x = position + np.linspace(-0.3, 0.3, len(means)) * (len(means) > 1)
-        light = sns.light_palette(style.color, 4)[1]
-        shades = sns.blend_palette(["0.15", style.color, light], len(means) + 1)[1:]
-        ax.plot(x, means, color="0.8", lw=1, zorder=1)
-        ax.scatter(x, means, c=shades, marker=style.marker, edgecolors="0.2", lw=0.5, zorder=2)
+        x = centre + offsets.loc[means.index]
+        ax.plot(x, means, color=style.color, marker=style.marker, ms=4, lw=1)
         if y == "regret":
-            lowest = means.index.get_loc(best(runs, method).c.iloc[0])
+            c = best(runs, method).c.iloc[0]
+            ax.plot(x[c], means[c], "o", ms=10, mfc="none", mec="0.2")
+            # Centred under its block, a number cannot run into the next one.
             ax.annotate(
-                f"{means.iloc[lowest]:.4g}",
-                (x[lowest], means.iloc[lowest]),
-                xytext=(0, -15),
+                numeral(means[c]),
+                (centre, means[c]),
+                xytext=(0, -17),
                 textcoords="offset points",
                 ha="center",
-                fontsize=10,
+                fontsize=9,
                 fontweight="bold",
             )
-    ax.set_xticks(range(len(methods)), [STYLES[method].label for method in methods])
+    _label_blocks(ax, methods, offsets)
     scale = log_scale(runs.groupby(["method", "c"])[y].mean())
-    ax.set(ylabel=LABELS[y], yscale=scale, xlim=(-0.6, max(len(methods), 1) - 0.4))
-    ax.margins(y=0.2)
+    ax.set(ylabel=LABELS[y], yscale=scale, xlim=(-0.5, max(len(methods), 1) - 0.5))
+    ax.margins(y=0.3 if y == "regret" else 0.1)
     plain_ticks(ax)
     ax.grid(False, axis="x")
+
+
+def _label_blocks(ax: Axes, methods: list[str], offsets: pd.Series) -> None:
+    """Under each block, its first, middle and last c, and below those the method's name."""
+    shown = offsets.iloc[sorted({0, len(offsets) // 2, len(offsets) - 1})] if methods else offsets
+    labels = [short_number(c) for c in shown.index]
+    longest = max(map(len, labels), default=0)
+    upright = longest <= 4
+    ax.xaxis.remove_overlapping_locs = False  # a middle c stands right above the name
+    ax.set_xticks(range(len(methods)), [STYLES[method].label for method in methods])
+    places = [centre + offset for centre in range(len(methods)) for offset in shown]
+    ax.set_xticks(places, labels * len(methods), minor=True)
+    ax.tick_params("x", which="minor", labelsize=9, labelrotation=0 if upright else 90)
+    ax.tick_params("x", which="minor", bottom=True, length=3, pad=2, color="0.6")
+    ax.tick_params("x", which="major", length=0, pad=20 if upright else 9 + 6 * longest)
+
+
+def short_number(x: float) -> str:
+    """For a tick: a power of ten beyond 0.1 or 10 is written like 10⁻³."""
+    power = round(np.log10(x))
+    if abs(power) < 2 or not np.isclose(x, 10.0**power, atol=0):
+        return numeral(x)
+    return "10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def by_family(ax: Axes, found: pd.DataFrame, x: str, limit: float = 1, **axis: Any) -> None:

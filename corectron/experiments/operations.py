@@ -30,7 +30,7 @@ def forward(L: Array, b: Array) -> Array:
 
 
 def solve(L: Array, b: Array) -> Array:
-    """Solve L Lᵀ x = b. Turned end for end, Lᵀ is a lower triangle too."""
+    """Solve L Lᵀ x = b. With its rows and columns reversed, Lᵀ is a lower triangle too."""
     return forward(L.T[::-1, ::-1], forward(L, b)[::-1])[::-1]
 
 
@@ -55,14 +55,14 @@ def cholesky(M: Array) -> Array:
 
 
 def projection(A: Array, y: Array, steps: int = 5) -> Array:
-    """w = (A + νI)⁻¹ A y, with Newton's method finding ν so that ‖w‖ = 1."""
-    nu: Any = 0.0
+    """w = (A + θI)⁻¹ A y, with Newton's method finding θ so that ‖w‖ = 1."""
+    theta: Any = 0.0
     Ay = A @ y
     for _ in range(steps):
-        L = cholesky(A + nu * np.eye(len(y)))
+        L = cholesky(A + theta * np.eye(len(y)))
         w = solve(L, Ay)
         q = forward(L, w)
-        nu = nu + ((w @ w) ** 0.5 - 1) * (w @ w) / (q @ q)
+        theta = theta + ((w @ w) ** 0.5 - 1) * (w @ w) / (q @ q)
     return w
 
 
@@ -74,17 +74,21 @@ def tallied(recipe: Callable[..., Array], *arguments: ArrayLike) -> tuple[Array,
         def operate(a: float, b: Any) -> Any:
             nonlocal total
             result = getattr(float, name)(a, b)
-            if result is NotImplemented:  # b is an array, which comes back with each entry
+            if result is NotImplemented:  # b is an array: NumPy will retry entry by entry
                 return result
             total += 1
-            return number(result)
+            return Tallying(result)
 
         return operate
 
-    verbs = ("add", "sub", "mul", "truediv", "pow")
-    methods = {name: counting(name) for v in verbs for name in (f"__{v}__", f"__r{v}__")}
-    number = type("Tallying", (float,), methods)
-    result = recipe(*map(np.frompyfunc(number, 1, 1), arguments))
+    class Tallying(float):
+        """A float that adds 1 to the total in each arithmetic operation."""
+
+    for operator in ("add", "sub", "mul", "truediv", "pow"):
+        for name in (f"__{operator}__", f"__r{operator}__"):
+            setattr(Tallying, name, counting(name))
+    as_tallying = np.frompyfunc(Tallying, 1, 1)
+    result = recipe(*map(as_tallying, arguments))
     return result.astype(float), total
 
 

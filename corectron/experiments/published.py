@@ -4,13 +4,16 @@ They are means over seeds 0–9 in the data that Shinsaku Sakaue released with t
 (github.com/ssakaue/projection-free-cr-public, commit b630751, MIT licence).
 """
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
 import pandas as pd
 
 from corectron.experiments.figures import STYLES
+from corectron.experiments.runs import Setting
 from corectron.experiments.scenarios import Scenario
+from corectron.experiments.sweep import paper
 
 
 class Quote(NamedTuple):
@@ -61,6 +64,15 @@ NOISY = (
     Quote("ons", 0.1, 0.6778, feedback="score-perturb", level=1.0, tied=True),
 )
 OGD_SECONDS = (0.178, 0.168)  # a run of the linear scenario, at c = 0.001 and at c = 1000
+
+
+def title(figure: int, settings: Sequence[Setting]) -> str:
+    """The opening of a caption. It calls a figure the paper's only if it has the paper's runs."""
+    part = {1: "linear", 2: "kernel", 3: "linear", 4: "kernel", 5: "feedback"}[figure]
+    methods = {setting.method for setting in settings}
+    if set(settings) == {setting for setting in paper(part) if setting.method in methods}:
+        return f"The paper's Figure {figure}, rerun"
+    return f"The experiment of Figure {figure}, at parameters of your own"
 
 
 def compare(runs: pd.DataFrame, quotes: tuple[Quote, ...]) -> pd.DataFrame:

@@ -39,10 +39,11 @@ class Size(NamedTuple):
 def weigh(margins: Sequence[Array], sizes: Sequence[Size]) -> Verdict:
     """Judge the claim that every margin, given seed by seed, has a positive mean.
 
-    Clear agreement counts from a tenth of the wanted sizes. Anything less than agreement counts
-    only at those sizes, as a claim about a long run need not be true of a short one.
+    A claim can hold at a tenth of the wanted sizes. It can fail, or get a caveat, only at the
+    wanted sizes, because a claim about a long run need not be true of a short one.
     """
-    lacking = listed(unmet) if (unmet := [size for size in sizes if not size.met]) else ""
+    unmet = [size for size in sizes if not size.met]
+    lacking = listed(unmet) if unmet else ""
     seeds = min(map(len, margins), default=0)
     if seeds < FEWEST_SEEDS or any(10 * size.value < size.wanted for size in sizes):
         return Verdict(NOT_JUDGED, f"It would take {lacking or 'more seeds'}.")
