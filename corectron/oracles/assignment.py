@@ -55,9 +55,11 @@ class Assignment(ZeroOne):
 
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
         if hasattr(chosen, "iloc") and chosen.ndim == 1:
-            stacked = chosen.index.nlevels == 2 and self._labels()
-            return (Axis(stacked) if stacked else self._axis).aligned(chosen, name)
+            if chosen.index.nlevels == 2 and (pairs := self._labels()):  # a stacked table
+                return Axis(pairs).aligned(chosen, name)
+            return self._axis.aligned(chosen, name)
         given = floats(self._aligned(chosen, name), name)
+        # `contains`, which asks about an "action", answers False to a wrong shape.
         if given.ndim == 2 and given.shape != self.shape and name != "action":
             raise ValueError(
                 f"{name} must have shape {self.shape} or ({self.n},), got {given.shape}"
@@ -76,7 +78,7 @@ class Assignment(ZeroOne):
         return f"{type(self).__name__}({self.shape[0]}, {self.shape[1]}{limited})"
 
     def _parts(self) -> Description:
-        return {}, {"allowed": self._allowed * 1.0}
+        return {}, {"allowed": self._allowed.astype(float)}
 
     def _allows(self, used: np.ndarray) -> bool:
         pairs = used.reshape(self.shape)

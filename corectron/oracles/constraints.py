@@ -43,7 +43,7 @@ def read_bounds(bounds: Any, n: int) -> tuple[Array, Array]:
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     try:
         given = np.array((0, None) if bounds is None else bounds, dtype=object)
-        given = given.T if given.shape == (2, 1) else given
+        given = given.T if given.shape == (2, 1) else given  # linprog takes one pair as a column
         pairs = np.broadcast_to(given if given.size else np.array([0, None]), (n, 2))
         limits = np.where(np.vectorize(lambda x: x is None)(pairs), [-np.inf, np.inf], pairs)
         lower, upper = limits.astype(float).T
@@ -76,5 +76,6 @@ def extremes(A: csr_array) -> tuple[Array, Array]:
 
 
 def scaled(A: csr_array, divisors: Array) -> csr_array:
+    """A with each row divided, and with the 32-bit indices that HiGHS needs."""
     data = A.data / np.repeat(divisors, np.diff(A.indptr))
     return csr_array((data, A.indices.astype(np.int32), A.indptr.astype(np.int32)), A.shape)

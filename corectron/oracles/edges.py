@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from corectron._support.checks import Array
-from corectron.oracles.axis import Axis
+from corectron._support.labels import labels_of
+from corectron.oracles.edge_labels import END_COLUMNS, EdgeLabels
 
-END_COLUMNS = [("from", "to"), ("source", "target"), ("u", "v"), ("tail", "head"), ("start", "end")]
+UNDIRECTED_VIEWS = {"EdgeView", "EdgeDataView", "MultiEdgeView", "MultiEdgeDataView"}  # networkx's
 
 
 class Edges:
@@ -19,42 +20,47 @@ class Edges:
         number: The number of each node.
         ends: An n × 2 array with the numbers of each edge's two ends.
         directed: Whether an edge leads only from its first end to its second.
-        axis: The labels of the edges, such as the index of their table.
+        labels: Puts a Series in the order of the edges.
     """
 
     def __init__(self, edges: Any, directed: bool, first: Any = ()) -> None:
         """The nodes in `first` get the lowest numbers, whether or not an edge touches them."""
-        self.directed, others, self.axis = bool(directed), [], Axis()
+        self.directed, other_nodes, rows, columns = bool(directed), [], labels_of(edges), {}
         if hasattr(edges, "is_directed"):  # networkx, which we need not import
             self.directed &= edges.is_directed()
             if edges.is_multigraph():
-                self.axis.labels = list(edges.edges(keys=True))
-            edges, others = edges.edges(), list(edges.nodes)
+                rows = list(edges.edges(keys=True))
+            edges, other_nodes = edges.edges(), list(edges.nodes)
+        elif type(edges).__name__ in UNDIRECTED_VIEWS:
+            self.directed = False
         elif hasattr(edges, "columns"):
-            edges = _rows(self.axis.aligned(edges, "edges"))
-        else:
-            self.axis.aligned(edges, "edges")
+            columns = _columns(edges)
+            edges = _pairs(edges, columns)
         self.number: dict[Hashable, int] = {}
-        edge: Any = first
+        at_fault: Any = first
         try:
-            self._numbers(first)
-            edge, ends = edges, []
+            self._add(first)
+            at_fault, ends = edges, []
             for edge in edges:
+                at_fault = edge
                 a, b = edge
-                ends.append(self._numbers((a, b)))
+                ends.append(self._add((a, b)))
         except (TypeError, ValueError):
             raise ValueError(
                 "edges must be a networkx graph, or (from, to) pairs of hashable nodes; "
-                f"got {edge!r:.60}"
+                f"got {at_fault!r:.60}"
             ) from None
-        self._numbers(others)
+        self._add(other_nodes)
         self.nodes = [node.item() if isinstance(node, np.number) else node for node in self.number]
         self.ends = np.array(ends, dtype=np.intp).reshape(-1, 2)
         for node in self.nodes:
-            if (node == node) is not True and (node == node) is not np.True_:  # NaN, or pandas' NA
+            equals_itself = node == node  # False for NaN, and NA for pandas' NA
+            if equals_itself is not True and equals_itself is not np.True_:
                 raise ValueError(f"edges has a missing value, {node}, in place of a node")
+        self.labels = EdgeLabels(self.pairs(), rows, columns)
 
-    def _numbers(self, nodes: Any) -> list[int]:
+    def _add(self, nodes: Any) -> list[int]:
+        """The number of each node, which is the next free one if the node is new."""
         return [self.number.setdefault(node, len(self.number)) for node in nodes]
 
     def arcs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -63,15 +69,6 @@ class Edges:
         if self.directed:
             return tail, head, edge
         return np.append(tail, head), np.append(head, tail), np.append(edge, edge)
-
-    def aligned(self, value: Any, name: str) -> Any:
-        """A Series in the order of the edges, whether labelled by their rows or by their ends."""
-        if not hasattr(value, "iloc"):
-            return value
-        ends = value.index[0] if value.index.nlevels == 2 and len(value) else [object()]
-        if all(node in self.number for node in ends):
-            return Axis([*self.pairs()]).aligned(value, name)
-        return self.axis.aligned(value, name)
 
     def pairs(self) -> list[tuple[Hashable, Hashable]]:
         return [(self.nodes[a], self.nodes[b]) for a, b in self.ends.tolist()]
@@ -89,12 +86,24 @@ class Edges:
         return cls(pairs, header["directed"], nodes)
 
 
-def _rows(table: Any) -> Any:
-    """The pairs in a DataFrame: in the columns whose names say so, or in its only two."""
-    columns = {str(name).lower(): name for name in table.columns}
+def _columns(table: Any) -> dict[str, Any]:
+    """A table's columns and the named levels of its index, under their names in lower case."""
+    levels = enumerate(table.index.names) if hasattr(table, "iloc") else ()
+    found = {name: table.index.get_level_values(i) for i, name in levels if name is not None}
+    found |= {name: table[name] for name in table.columns}
+    return {str(name).lower(): column for name, column in found.items()}
+
+
+def _pairs(table: Any, columns: dict[str, Any]) -> Any:
+    """The ends of a table's edges: in the columns whose names say so, or in its only two."""
     for a, b in END_COLUMNS:
         if a in columns and b in columns:
-            return zip(table[columns[a]], table[columns[b]], strict=True)
+            return zip(columns[a], columns[b], strict=True)
+    if hasattr(table, "iloc") and table.index.nlevels > 1:
+        raise ValueError(
+            "edges: the ends may be in the table's index or in its columns; "
+            "call the two levels or columns that hold them 'from' and 'to'"
+        )
     if len(table.columns) != 2:
         raise ValueError(
             "edges: a table needs the columns 'from' and 'to', or exactly two columns; "

@@ -15,6 +15,8 @@ from corectron.oracles.edges import Edges
 from corectron.oracles.highs import normalised, solve
 from corectron.oracles.zero_one import ZeroOne
 
+SOURCE, TARGET = 0, 1  # the numbers of the two ends among the nodes
+
 
 class ShortestPath(ZeroOne):
     """The routes from `source` to `target` that visit no node twice, with a 1 for each edge used.
@@ -50,9 +52,9 @@ class ShortestPath(ZeroOne):
         self._edges = Edges(edges, directed, first=(source, target))
         if source == target:
             raise ValueError("source and target must differ")
-        self.n, self._nodes = len(self._edges.ends), len(self._edges.nodes)
+        self.n, self._node_count = len(self._edges.ends), len(self._edges.nodes)
         tail, head, edge = self._edges.arcs()
-        useful = (tail != head) & (tail != 1) & (head != 0)
+        useful = (tail != head) & (tail != TARGET) & (head != SOURCE)
         self._tail, self._head, self._edge = tail[useful], head[useful], edge[useful]
         if not useful.any() or self._shortest(np.ones(useful.sum())) is None:
             raise ValueError(f"the set is infeasible: no route leads from {source!r} to {target!r}")
@@ -63,10 +65,10 @@ class ShortestPath(ZeroOne):
         return f"{type(self).__name__}(<{self.n} edges>, {ends})"
 
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
-        return self._edges.aligned(chosen, name)
+        return self._edges.labels.aligned(chosen, name)
 
     def _labels(self) -> list[Hashable] | None:
-        return self._edges.axis.labels
+        return self._edges.labels.axis.labels
 
     def _parts(self) -> Description:
         header, arrays = self._edges.describe()
@@ -80,31 +82,35 @@ class ShortestPath(ZeroOne):
         return action
 
     def _shortest(self, costs: Array) -> list[int] | None:
-        """The arcs of a shortest route, or None if a negative cycle is in the way."""
-        keys, order = self._tail * self._nodes + self._head, costs.argsort(kind="stable")
+        """The arcs of a shortest route, or None if there is none or a cycle is negative."""
+        keys, order = self._tail * self._node_count + self._head, costs.argsort(kind="stable")
         pairs, first = np.unique(keys[order], return_index=True)
         arcs = order[first]  # the cheapest of any parallel arcs
         search = dijkstra if costs.min() >= 0 else bellman_ford
         graph = self._graph(arcs, costs[arcs])
         try:
-            _, previous = search(graph, indices=0, return_predecessors=True)
+            _, previous = search(graph, indices=SOURCE, return_predecessors=True)
         except NegativeCycleError:
             return None
         route: list[int] = []
-        node = 1
-        while node > 0 and len(route) < self._nodes:  # rounding can hide a cycle of cost zero
-            key, node = int(previous[node]) * self._nodes + node, int(previous[node])
-            route.append(arcs[pairs.searchsorted(key)])
-        return route if node == 0 else None
+        node = TARGET
+        while node != SOURCE:
+            before = int(previous[node])
+            # The target is out of reach, or rounding has hidden a cycle of cost zero.
+            if before < 0 or len(route) == self._node_count:
+                return None
+            route.append(arcs[pairs.searchsorted(before * self._node_count + node)])
+            node = before
+        return route
 
     def _exact(self, costs: Array) -> np.ndarray:
         """Send one unit of flow, entering no node twice; forbid each stray cycle and try again."""
         deadline = monotonic() + (self.time_limit or np.inf)
         enters, leaves = (
-            csr_array((np.ones(len(ends)), (ends, range(len(ends)))), (self._nodes, len(ends)))
+            csr_array((np.ones(len(ends)), (ends, range(len(ends)))), (self._node_count, len(ends)))
             for ends in (self._head, self._tail)
         )
-        supply = np.append([1, -1], np.zeros(self._nodes - 2))
+        supply = np.append([1, -1], np.zeros(self._node_count - 2))
         rules = [LinearConstraint(leaves - enters, supply, supply), LinearConstraint(enters, 0, 1)]
         while (left := deadline - monotonic()) > 0:
             try:
@@ -114,12 +120,12 @@ class ShortestPath(ZeroOne):
                     raise
                 break
             _, part = connected_components(self._graph(used, np.ones(len(used))), directed=False)
-            cycles = set(part[self._tail[used]]) - {part[0]}
+            cycles = set(part[self._tail[used]]) - {part[SOURCE]}
             if not cycles:
                 return used
             for inside in (part == cycle for cycle in sorted(cycles)):
                 within = inside[self._tail] & inside[self._head]
-                rules.append(LinearConstraint(within * 1.0, 0, inside.sum() - 1))
+                rules.append(LinearConstraint(within.astype(float), 0, inside.sum() - 1))
         raise ValueError(
             "actions: the scores make a cycle of negative cost, and the exact search reached "
             f"time_limit={self.time_limit:g} before it proved a route optimal. If no true cost "
@@ -128,12 +134,12 @@ class ShortestPath(ZeroOne):
 
     def _graph(self, arcs: np.ndarray, values: Array) -> csr_array:
         ends = (self._tail[arcs].astype(np.int32), self._head[arcs].astype(np.int32))
-        return csr_array((values, ends), (self._nodes, self._nodes))
+        return csr_array((values, ends), (self._node_count, self._node_count))
 
     def _allows(self, used: np.ndarray) -> bool:
         """Walk from the source: there must always be one way on, until no edge is left."""
-        left, visited = used.copy(), [0]
-        while visited[-1] != 1:
+        left, visited = used.copy(), [SOURCE]
+        while visited[-1] != TARGET:
             onward = np.flatnonzero((self._tail == visited[-1]) & left[self._edge])
             if len(onward) != 1 or self._head[onward[0]] in visited:
                 return False

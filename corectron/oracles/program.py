@@ -1,6 +1,7 @@
 """Linear and mixed-integer programs."""
 
 from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import count
 from time import monotonic
@@ -22,19 +23,20 @@ from corectron.oracles.constraints import (
     read_rows,
     scaled,
 )
-from corectron.oracles.highs import Infeasible, solve
+from corectron.oracles.highs import INFINITY, Infeasible, solve
 
 Box = tuple[Array, Array]
 
-SPLITS = 1000  # how many of the solver's answers one argmax may set aside
+MAX_SPLITS = 1000  # how many of the solver's answers one argmax may set aside
 
 
 class LinearProgram(ActionSet):
     """The x with A_ub x ≤ b_ub and A_eq x = b_eq, within bounds, some entries whole numbers.
 
     An infeasible or unbounded set is refused at once. Rows may be of any scale, but HiGHS works to
-    absolute tolerances, so choose units in which the actions are not tiny. Arguments with pandas
-    labels are aligned, and an action's entries are in the order of the first of them.
+    absolute tolerances, and takes 1e20 for infinity, so choose units in which the actions are
+    neither tiny nor huge. Arguments with pandas labels are aligned, and an action's entries are in
+    the order of the first of them.
 
     Args:
         n: The length of an action.
@@ -44,7 +46,8 @@ class LinearProgram(ActionSet):
         tolerance: Entries this close are the same, and a constraint may be missed by this much.
         time_limit: Seconds for one `argmax`. Running out is an error, never a guess.
         signs: −1 where the true score is known not to be positive, +1 where it is known not to
-            be negative, and 0 elsewhere: one number for all entries, or one for each.
+            be negative, and 0 elsewhere: one number for all entries, or one for each. Even
+            correct signs can hurt: the regret bound then needs a larger B, as on the routes page.
 
     >>> sizes, room = [[2, 3, 4]], [6]
     >>> knapsack = LinearProgram(3, sizes, room, bounds=(0, 1), integrality=True)
@@ -85,19 +88,26 @@ class LinearProgram(ActionSet):
             raise ValueError("bounds are infeasible: no whole number lies between a pair of them")
         width = self._upper - self._lower
         self._tolerances = self.tolerance * np.where((width > 0) & (width < 1), width, 1)
+        self._sizes = abs(self._A)
+        self._whole_rows = self._find_whole_rows()
         self._scale_rows()
-        self._require_compact()
+        if too_large := self._taken_for_infinity(excluding=True):
+            raise ValueError(too_large)
+        with self._explaining_failure():
+            self._require_compact()
 
     def __repr__(self) -> str:
         rows = f"{self._inequalities} inequalities, {len(self._b) - self._inequalities} equations"
         return f"{type(self).__name__}({self.n}, <{rows}, {self._whole.sum()} whole entries>)"
 
     def _scale_rows(self) -> None:
-        """Bring each row's greatest entry near 1, as far as its least entry can bear."""
+        """Divide each row by a number that suits it to HiGHS's absolute tolerances."""
         least, greatest = extremes(self._A)
         size = np.where(greatest > 0, greatest, abs(self._b).clip(1e-9, 1))
         # A row of small numbers would lie wholly within an absolute tolerance.
         self._row_tolerances = self.tolerance * np.minimum(size, 1)
+        # The greatest entry goes to between 1 and 2¹⁰, unless the least would fall below 2⁻²⁰,
+        # towards the size at which HiGHS drops it. No entry is raised above 2³⁰ for that.
         divisors = np.where(size < 1, size, np.maximum(size / 2**10, 1))
         divisors = np.minimum(divisors, np.where(least > 0, least * 2**20, np.inf))
         divisors = np.maximum(divisors, np.minimum(size, 1) / 2**30)
@@ -107,35 +117,75 @@ class LinearProgram(ActionSet):
                 f"constraint {wide.argmax()} has entries from {least[wide][0]:g} to "
                 f"{greatest[wide][0]:g}, a wider range than HiGHS takes; change the units"
             )
-        upper = self._b / divisors
+        with np.errstate(over="ignore"):
+            upper = (self._b / divisors).clip(-INFINITY, INFINITY)
         lower = np.where(np.arange(len(upper)) < self._inequalities, -np.inf, upper)
         self._rows = LinearConstraint(scaled(self._A, divisors), lower, upper)
-        self._sizes = abs(self._A)
-        inexact = self._sizes.copy()
-        inexact.data = 1.0 * ((inexact.data % 1 != 0) | ~self._whole[inexact.indices])
-        self._whole_rows = inexact @ np.ones(self.n) == 0
+
+    def _find_whole_rows(self) -> np.ndarray:
+        """Which rows multiply whole entries by whole numbers only, and so have an exact sum."""
+        fractional = self._sizes.copy()
+        fractional.data = (fractional.data % 1 != 0) | ~self._whole[fractional.indices]
+        return fractional @ np.ones(self.n) == 0
+
+    def _taken_for_infinity(self, excluding: bool) -> str:
+        """A message about the first finite limit that HiGHS takes for infinity, if there is one.
+
+        Such a limit is either `excluding` every action, as x ≥ 1e20 does, or is ignored.
+        """
+        lower, upper = np.append(self._lower, self._rows.lb), np.append(self._upper, self._rows.ub)
+        for limits, inwards in [(lower, 1), (upper, -1)]:
+            sizes = limits * (inwards if excluding else -inwards)
+            for i in np.flatnonzero(np.isfinite(sizes) & (sizes >= INFINITY)):
+                if (row := i - self.n) < 0:
+                    what = f"bounds hold {limits[i]:g}"
+                else:
+                    name = "b_ub" if row < self._inequalities else "b_eq"
+                    what = f"{name} holds {self._b[row]:g}"
+                    if abs(self._b[row]) < INFINITY:
+                        what += ", which passes 1e20 once its row is scaled to entries near 1"
+                return f"{what}, and HiGHS takes 1e20 or more for infinity; change the units"
+        return ""
+
+    @contextmanager
+    def _explaining_failure(self) -> Iterator[None]:
+        """A limit that HiGHS ignores is harmless while others bind, so it is named only now."""
+        try:
+            yield
+        except ValueError as error:
+            ignored = self._taken_for_infinity(excluding=False)
+            if not ignored or isinstance(error, Infeasible):
+                raise
+            cause = str(error).removeprefix("actions: ")
+            raise ValueError(f"actions: {ignored}. Without that limit, {cause}") from None
 
     def _require_compact(self) -> None:
-        """Zero scores, as in a first round, would hide an unbounded direction."""
+        """Refuse an infeasible or unbounded set now: a first round's zero scores would hide it."""
         box = (self._lower, self._upper)
-        up, down = np.isinf(self._upper) * 1.0, np.isinf(self._lower) * 1.0
-        self._best(np.zeros(self.n))
-        # With every free entry bounded above, one direction tests all the other open ends.
-        for j in np.flatnonzero(up * down):
+        no_upper, no_lower = np.isinf(self._upper), np.isinf(self._lower)
+        self._search(np.zeros(self.n))
+        for j in np.flatnonzero(no_upper & no_lower):
             solve(np.eye(1, self.n, int(j))[0], self._rows, box, False, self.time_limit)
-        if (up + down).any():
-            solve(up * (1 - down) - down, self._rows, box, False, self.time_limit)
+        # Each entry now has a limit on one side at least, so one solve can push all the other way.
+        if (no_upper | no_lower).any():
+            outwards = np.select([no_lower, no_upper], [-1.0, 1.0])
+            solve(outwards, self._rows, box, False, self.time_limit)
 
     def _best(self, scores: Array) -> Array:
-        """HiGHS's answer, unless rounding it breaks a constraint. Then search on, best first.
+        with self._explaining_failure():
+            return self._search(scores)
+
+    def _search(self, scores: Array) -> Array:
+        """HiGHS's answer, unless rounding it breaks a constraint. Then branch and bound.
 
         HiGHS takes 1 − 1e-6 for a whole number, and beside a weight of 1e9 that is a real gain.
-        It errs only by allowing too much, so its optimum in a box bounds the true one.
+        It errs only by allowing too much, so its optimum in a box bounds the true one. We split
+        the box of the best answer so far at a whole entry, and solve each part.
         """
         deadline, order = monotonic() + (self.time_limit or np.inf), count()
         answers: list[tuple[float, int, Array, Box]] = []
         boxes = [(self._lower, self._upper)]
-        for _ in range(SPLITS):
+        for _ in range(MAX_SPLITS):
             for box in boxes:
                 try:
                     x = solve(scores, self._rows, box, self._whole, max(deadline - monotonic(), 0))
@@ -145,15 +195,19 @@ class LinearProgram(ActionSet):
             if not answers:
                 raise Infeasible
             *_, x, box = heappop(answers)
-            best = np.where(self._whole, x.round(), x) + 0.0  # not −0.0
+            best = np.where(self._whole, x.round(), x) + 0.0  # adding zero turns −0.0 into 0.0
             if self.contains(best):
                 return best
             broken = self._broken(best)
-            pull = (broken @ self._sizes) * self._whole * (box[0] < box[1])
-            if not pull.any() and not (broken & (self._sizes @ ~self._whole == 0)).any():
+            splittable = self._whole & (box[0] < box[1])
+            weight_in_broken = np.where(splittable, broken @ self._sizes, 0)
+            if weight_in_broken.any():
+                entry = (weight_in_broken * (abs(x - best) + ROUNDING)).argmax()
+                boxes = list(_split(box, entry, best[entry]))
+            elif (broken & (self._sizes @ ~self._whole == 0)).any():
+                boxes = []  # the box fixes all that a broken row holds, so it has no member
+            else:
                 break  # no choice of the whole entries is to blame
-            entry = (pull * (abs(x - best) + ROUNDING)).argmax()
-            boxes = list(_split(box, entry, best[entry])) if pull.any() else []
         raise ValueError(
             "actions: the solver's answers miss a constraint by more than the tolerance. HiGHS "
             "resolves about six digits of a row: round its entries, or raise the tolerance"
@@ -185,7 +239,8 @@ class LinearProgram(ActionSet):
         return bool((abs(a - b) <= self._allowance(a)).all())
 
     def _allowance(self, x: Array) -> Array:
-        return self._tolerances + 1000 * ROUNDING * abs(x) * ~self._whole
+        """How far each entry may be off: the tolerance, and the rounding of a large fraction."""
+        return self._tolerances + np.where(self._whole, 0, 1000 * ROUNDING * abs(x))
 
     def _parts(self) -> Description:
         names = ("n", "tolerance", "time_limit")
@@ -195,8 +250,8 @@ class LinearProgram(ActionSet):
             "entries": np.column_stack([entries.row, entries.col, entries.data]),
             "b": self._b,
             "bounds": np.where(np.isinf(bounds), 0.0, bounds),
-            "unlimited": np.isinf(bounds) * 1.0,
-            "integrality": self._whole * 1.0,
+            "unlimited": np.isinf(bounds).astype(float),
+            "integrality": self._whole.astype(float),
         }
         return header | {"inequalities": self._inequalities}, arrays
 

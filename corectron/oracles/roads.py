@@ -1,5 +1,6 @@
 """Trips on a road network, where no edge has a negative cost."""
 
+import warnings
 from collections.abc import Hashable, Iterable
 from itertools import pairwise
 from typing import Any
@@ -10,7 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from corectron._support.checks import Array, floats
-from corectron.actions import ActionSet, Description, saved_name
+from corectron.actions import ActionSet, Description, opposes_signs, saved_name
 from corectron.oracles.edges import Edges, to_json
 from corectron.oracles.walks import end_of_walk, walk
 from corectron.oracles.zero_one import TOLERANCE
@@ -20,16 +21,18 @@ class Roads:
     """A road network, built once for all trips. A trip's best route costs one run of Dijkstra.
 
     An action says how often a walk uses each edge, and an edge's score is minus its cost. No true
-    cost may be negative. A learner knows that from a trip's `signs`, and keeps its regret bound
-    although its own scores take both signs. For costs of any sign there is `ShortestPath`.
+    cost may be negative. A learner knows that from a trip's `signs`, although its own scores take
+    both signs. Its regret bound then holds with a B that is at least the whole cost of any path,
+    and not just the difference between two. For costs of any sign there is `ShortestPath`.
 
     Args:
         edges: (from, to) pairs of hashable nodes, one for each entry of an action; a DataFrame
-            with the columns `from` and `to`; or a networkx graph, in the order of its `edges`.
-            Loops and parallel edges are allowed. A Series of scores is aligned with the table's
-            rows, or with the edges if its labels are (from, to) pairs.
+            with `from` and `to` among its columns or in its index; or a networkx graph, in the
+            order of its `edges`. Loops and parallel edges are allowed. No other column sets a
+            direction. A Series of scores may be labelled by the table's index, by one of its
+            columns of ids, by (from, to) or by (from, to, key), and is aligned.
         directed: If False, an edge may be driven either way, with one score for both. An
-            undirected networkx graph is always two-way.
+            undirected networkx graph, or its `edges`, is always two-way.
 
     Attributes:
         n: The length of an action: the number of edges.
@@ -46,25 +49,27 @@ class Roads:
         if not isinstance(directed, int | np.bool_):
             raise ValueError(f"directed must be True or False, got {directed!r:.60}")
         self._edges = edges if isinstance(edges, Edges) else Edges(edges, directed)
-        self.n, self._size = len(self._edges.ends), len(self._edges.nodes)
+        self.n, self._node_count = len(self._edges.ends), len(self._edges.nodes)
         if not self.n:
             raise ValueError("edges is empty")
-        # Parallel arcs make one link, and links are sorted as a compressed sparse matrix is.
+        # An arc is one direction of an edge, and all arcs from one node to another make one link.
+        # Links are sorted as in a compressed sparse matrix. The arcs of link i are those from
+        # `_first[i]` up to `_first[i + 1]`, and `_edge` gives the edge of each arc.
         tail, head, edge = self._edges.arcs()
         order = np.lexsort((edge, head, tail))
-        self._links, first = np.unique((tail * self._size + head)[order], return_index=True)
-        self._tail, self._head = np.divmod(self._links, self._size)
+        self._links, first = np.unique((tail * self._node_count + head)[order], return_index=True)
+        self._tail, self._head = np.divmod(self._links, self._node_count)
         self._edge, self._first = edge[order], np.append(first, len(order))
         self._columns = self._head.astype(np.int32)
-        self._rows = self._tail.searchsorted(np.arange(self._size + 1)).astype(np.int32)
+        self._rows = self._tail.searchsorted(np.arange(self._node_count + 1)).astype(np.int32)
         graph = self._graph(np.ones(len(self._links)))
-        self._district = connected_components(graph, connection="strong")[1]
+        self._component = connected_components(graph, connection="strong")[1]
 
     def __repr__(self) -> str:
-        return f"Roads(<{self.n} edges, {self._size} nodes>, directed={self._edges.directed})"
+        return f"Roads(<{self.n} edges, {self._node_count} nodes>, directed={self._edges.directed})"
 
     def __deepcopy__(self, memo: Any) -> "Roads":
-        return self  # it never changes, and a learner that keeps its trips needs it only once
+        return self  # it never changes, so all the trips that a learner remembers can share it
 
     def between(self, source: Hashable, target: Hashable) -> "Trip":
         """The action set of all walks from `source` to `target`, which may be the same node.
@@ -73,7 +78,7 @@ class Roads:
             ValueError: A node is unknown, or no route joins the two.
         """
         a, b = self._number(source), self._number(target)
-        if self._district[a] != self._district[b]:
+        if self._component[a] != self._component[b]:
             graph = self._graph(np.ones(len(self._links)))
             if b not in breadth_first_order(graph, a, return_predecessors=False):
                 raise ValueError(f"no route leads from {self._name(a)} to {self._name(b)}")
@@ -111,34 +116,42 @@ class Roads:
 
     def _cheapest(self, costs: Array, source: int, target: int) -> Array:
         """The action of a cheapest path, for costs that are not negative."""
-        arcs, parallel = costs[self._edge], len(self._links) < len(self._edge)
-        prices = np.minimum.reduceat(arcs, self._first[:-1]) if parallel else arcs
-        reach, previous = dijkstra(self._graph(prices), indices=source, return_predecessors=True)
-        # Free edges invite pointless detours. The cheapest paths are those whose links are all
-        # tight, and if there may be several, a breadth-first search finds the one with the fewest.
-        tight = np.flatnonzero(reach.take(self._tail) + prices == reach.take(self._head))
+        link_costs = arc_costs = costs[self._edge]
+        if len(self._links) < len(self._edge):  # a link costs as much as its cheapest arc
+            link_costs = np.minimum.reduceat(arc_costs, self._first[:-1])
+        distance, previous = dijkstra(
+            self._graph(link_costs), indices=source, return_predecessors=True
+        )
+        # With edges of cost zero, a cheapest path may make a pointless detour. A link is tight if
+        # it lies on a cheapest path from the source. If more are tight than Dijkstra's tree holds,
+        # there are ties, and a breadth-first search of them finds the path with the fewest links.
+        tight = np.flatnonzero(distance.take(self._tail) + link_costs == distance.take(self._head))
         if len(tight) > np.count_nonzero(previous >= 0):
             rows = tight.searchsorted(self._rows).astype(np.int32)
-            graph = csr_array((np.ones(len(tight)), self._columns[tight], rows), (self._size,) * 2)
+            graph = csr_array(
+                (np.ones(len(tight)), self._columns[tight], rows), (self._node_count,) * 2
+            )
             previous = breadth_first_order(graph, source)[1]
         backwards = [target]
         while backwards[-1] != source:
             backwards.append(previous.item(backwards[-1]))
         links = self._steps(backwards[::-1])
         taken = self._first[links]
-        for step in np.flatnonzero(arcs[taken] != prices[links]):
-            taken[step] += arcs[taken[step] : self._first[links[step] + 1]].argmin()
+        for step in np.flatnonzero(arc_costs[taken] != link_costs[links]):
+            taken[step] += arc_costs[taken[step] : self._first[links[step] + 1]].argmin()
         action = np.zeros(self.n)
         action[self._edge[taken]] = 1
         return action
 
-    def _graph(self, prices: Array) -> csr_array:
-        return csr_array((prices, self._columns, self._rows), (self._size, self._size))
+    def _graph(self, link_costs: Array) -> csr_array:
+        return csr_array(
+            (link_costs, self._columns, self._rows), (self._node_count, self._node_count)
+        )
 
     def _steps(self, numbers: list[int]) -> np.ndarray:
         """The link of each step from one node to the next."""
         path = np.array(numbers)
-        wanted = path[:-1] * self._size + path[1:]
+        wanted = path[:-1] * self._node_count + path[1:]
         links = self._links.searchsorted(wanted)
         found = self._links.take(links, mode="clip") == wanted
         if not found.all():
@@ -147,7 +160,8 @@ class Roads:
         return links
 
     def _counts(self, action: ArrayLike) -> Array | None:
-        x = floats(self._edges.aligned(action, "action"), "action")
+        """`action` rounded, or None unless it is n whole numbers that are not negative."""
+        x = floats(self._edges.labels.aligned(action, "action"), "action")
         if x.shape != (self.n,):
             return None
         used = np.flatnonzero(x != 0)
@@ -177,7 +191,7 @@ class Trip(ActionSet):
     """The walks between two nodes, as made by `Roads.between`.
 
     `argmax` counts a positive score as zero, so its answer is a path. Among the cheapest paths it
-    is one with the fewest edges.
+    is one with the fewest edges. It warns of scores that look like costs with no minus sign.
 
     Attributes:
         roads: The network.
@@ -195,13 +209,21 @@ class Trip(ActionSet):
         return f"{self.roads!r}.between({self.source!r}, {self.target!r})"
 
     def _best(self, scores: Array) -> Array:
+        # A learner has already set its positive scores to zero, so it is never warned.
+        if opposes_signs(scores, -1):
+            warnings.warn(
+                "scores are positive, and a positive score counts as zero, so the answer is the "
+                "route with the fewest edges. A score is minus a cost: pass -lengths",
+                RuntimeWarning,
+                stacklevel=3,
+            )
         return self.roads._cheapest(np.maximum(-scores, 0.0), *self._ends)
 
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
-        return self.roads._edges.aligned(chosen, name)
+        return self.roads._edges.labels.aligned(chosen, name)
 
     def _labels(self) -> list[Hashable] | None:
-        return self.roads._edges.axis.labels
+        return self.roads._edges.labels.axis.labels
 
     def _not_a_member(self, chosen: Array) -> str:
         ends = f"from {self.source!r} to {self.target!r}"

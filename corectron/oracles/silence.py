@@ -17,7 +17,7 @@ def silenced() -> Iterator[None]:
     global _solving
     with _lock:
         if not _solving:
-            with suppress(OSError):  # with no output or no temporary folder, solve all the same
+            with suppress(OSError):  # without stdout or a temporary folder, do not divert
                 _diversion.enter_context(_diverted())
         _solving += 1
     try:

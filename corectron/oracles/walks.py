@@ -20,10 +20,12 @@ def end_of_walk(edges: Edges, counts: np.ndarray, start: int) -> int | None:
         surplus[b] += int(count)
         neighbours[a].append(b)
         neighbours[b].append(a)
-    reached = [start]
-    while reached:
-        reached += neighbours.pop(reached.pop(), ())
-    # The surpluses sum to 1. On two-way streets only their parity is known.
+    # A search from the start removes each node that it reaches, so those left are cut off.
+    to_visit = [start]
+    while to_visit:
+        to_visit += neighbours.pop(to_visit.pop(), ())
+    # Counting the start as an arrival, only the end is entered more often than it is left. On
+    # two-way streets the directions are unknown, and the end is the node whose surplus is odd.
     ends = [node for node, extra in surplus.items() if (extra if edges.directed else extra % 2)]
     return ends[0] if len(ends) == 1 and not neighbours else None
 

@@ -17,6 +17,7 @@ class ZeroOne(ActionSet):
         return self._allows(x > 0.5)
 
     def _allows(self, used: np.ndarray) -> bool:
+        """Whether the action with ones where `used` is True is a member."""
         raise NotImplementedError
 
     def same(self, a: Array, b: Array) -> bool:

@@ -121,3 +121,33 @@ def test_an_exact_route_takes_a_graph_and_points_to_roads_when_it_is_slow():
     assert (town.n, town.argmax(-np.ones(60)).sum()) == (60, 10)
     with pytest.raises(ValueError, match=r"time_limit.*use Roads"):
         town.argmax(np.ones(60))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "culprit"),
+    [
+        ({"bounds": (0, 1e20)}, r"bounds hold 1e\+20"),
+        ({"bounds": (0, 1e20), "integrality": True}, r"bounds hold 1e\+20"),
+        ({"bounds": (-1e25, 0)}, r"bounds hold -1e\+25"),
+        ({"bounds": (1e20, 2e20)}, r"bounds hold 1e\+20"),
+        ({"A_eq": [[1, 1]], "b_eq": [1e21]}, r"b_eq holds 1e\+21"),
+        ({"A_eq": [[-1, -1]], "b_eq": [-1e21]}, r"b_eq holds -1e\+21"),
+        ({"A_ub": [[1, 1]], "b_ub": [1e20]}, r"b_ub holds 1e\+20"),
+        ({"A_ub": [[-1, -1]], "b_ub": [-1e21]}, r"b_ub holds -1e\+21"),
+        ({"A_ub": [[1, 0], [1e-300, 1e-300]], "b_ub": [1, 1e60]}, r"b_ub holds 1e\+60"),
+        ({"A_ub": [[1e-15, 1e-15]], "b_ub": [1e6]}, r"b_ub holds 1e\+06, .* scaled"),
+        ({"A_ub": [[1, 1]], "b_ub": [1e20], "bounds": (0, 9e19)}, r"b_ub holds 1e\+20"),
+    ],
+)
+def test_a_limit_that_the_solver_takes_for_infinity_is_named(arguments, culprit):
+    with pytest.raises(ValueError, match=f"{culprit}.* 1e20 or more for infinity"):
+        program = LinearProgram(2, **arguments)
+        program.argmax([1, 2])
+        program.argmax([-1, -2])
+
+
+def test_a_huge_limit_is_not_blamed_where_it_does_no_harm():
+    assert LinearProgram(2, [[1, 1]], [1], bounds=(0, 1e30)).argmax([1, 2]).tolist() == [0, 1]
+    assert LinearProgram(2, [[1, 1]], [1e30], bounds=(0, 1)).argmax([1, 2]).tolist() == [1, 1]
+    with pytest.raises(ValueError, match=r"^actions: the set is infeasible"):
+        LinearProgram(2, [[1, 1]], [-1], bounds=(0, 1e30))

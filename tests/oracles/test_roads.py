@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from corectron import CoRectron, Roads
+from corectron import Averaged, CoRectron, Roads
 
 SEEDS = st.integers(0, 2**32)
 NAMES = ["depot", 7, (0, 1), frozenset("ab"), 2.5, -1]
@@ -144,3 +144,29 @@ def test_a_learner_finds_the_routes_of_a_town_with_two_way_streets():
         detours.append((learner.learn(trip, driven) - driven) @ costs)
     assert min(detours) >= 0
     assert sum(detours[-100:]) < sum(detours[:100]) / 10
+
+
+TRIANGLE = Roads([("a", "b"), ("b", "c"), ("a", "c")]).between("a", "c")
+
+
+@pytest.mark.parametrize("lengths", [[10, 20, 50], [10, 0, 50]])
+def test_lengths_without_the_minus_sign_are_warned_of(lengths):
+    with pytest.warns(RuntimeWarning, match="pass -lengths"):
+        TRIANGLE.argmax(lengths)
+    with pytest.warns(RuntimeWarning, match="prior=-lengths"):
+        CoRectron(3, prior=lengths).recommend(TRIANGLE)
+    with pytest.warns(RuntimeWarning, match="prior=-lengths"):
+        Averaged(CoRectron(3, prior=lengths)).learn(TRIANGLE, [1, 1, 0])
+    with pytest.warns(RuntimeWarning, match="prior=-lengths"):
+        CoRectron(3, 1, prior=[1], shared=True).learn(TRIANGLE, [1, 1, 0], np.c_[lengths])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_learners_own_positive_scores_are_not_warned_of():
+    plain, shared, lengths = CoRectron(3), CoRectron(3, 1, shared=True), np.c_[[30, 30, 50]]
+    plain.learn(TRIANGLE, [1, 1, 0])
+    shared.learn(TRIANGLE, [1, 1, 0], lengths)
+    assert plain.scores().max() > 0 and shared.scores(lengths).min() > 0
+    shared.recommend(TRIANGLE, lengths)
+    shared.learn(TRIANGLE, [1, 1, 0], lengths)
+    assert TRIANGLE.argmax(plain.scores()).tolist() == [1, 1, 0]
