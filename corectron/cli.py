@@ -1,6 +1,7 @@
 """The `corectron` command. Each subcommand imports what it needs only when it runs."""
 
 import argparse
+import io
 import re
 import signal
 import sys
@@ -15,6 +16,9 @@ from corectron.tables.flags import add_recommend_flags, add_replay_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe on Windows is not UTF-8. Escape what it cannot carry, as standard error does.
+        sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as after Ctrl-C

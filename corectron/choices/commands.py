@@ -1,6 +1,7 @@
 """What `corectron replay` and `corectron recommend` print and write."""
 
 import csv
+import io
 import json
 import re
 import sys
@@ -14,6 +15,11 @@ from corectron._support.files import atomically
 from corectron.choices.model import ChoiceModel
 from corectron.choices.replaying import replay
 from corectron.choices.report import printable
+from corectron.tables.table import listing
+
+# Apostrophes in front count too, so that the one that is added can be told from a name's own.
+_FORMULA = re.compile(r"'*([=@]|[+-](?![\d.]+$))")
+_TERMINAL_CONTROL = re.compile(r"(?!\t|\r?\n)[\x00-\x1f\x7f-\x9f]")
 
 
 def replay_command(
@@ -21,25 +27,25 @@ def replay_command(
 ) -> None:
     if save and save.exists() and file.exists() and save.samefile(file):
         raise ValueError(f"--save would overwrite the data in {file}")
-    with atomically(save) if save else nullcontext() as draft:  # a bad path fails before the work
+    # The file is opened first, so that a bad path fails before the work.
+    with atomically(save) if save else nullcontext() as draft:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # printed below
             report = replay(file, model=_load(model) if model else None, **options)
         if draft:
             report.model.save(draft)
-    _tell(report.warnings, report.notes if as_json else [])
-    _show(json.dumps(report.to_dict(), indent=2) if as_json else str(report))
+    _to_stderr(report.warnings, report.notes if as_json else [])
+    print(json.dumps(report.to_dict(), indent=2) if as_json else report)
 
 
 def recommend_command(file: Path, model: Path, as_json: bool, **options: Any) -> None:
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         advice = _load(model).recommend(file, **options)
-    _tell(advice.attrs["warnings"], advice.attrs["notes"])
+    _to_stderr(advice.attrs["warnings"], advice.attrs["notes"])
     pairs = [(str(set_), item) for set_, item in advice.itertuples(index=False)]
     if as_json:
-        _show(json.dumps([{"set": set_, "item": item} for set_, item in pairs]))
+        print(json.dumps([{"set": set_, "item": item} for set_, item in pairs]))
     else:
-        rows = [("set", "item"), *(map(_inert, pair) for pair in pairs)]
-        csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+        _print_csv(pairs)
 
 
 def _load(path: Path) -> ChoiceModel:
@@ -49,16 +55,34 @@ def _load(path: Path) -> ChoiceModel:
     return model
 
 
-def _tell(alarms: list[str], notes: list[str]) -> None:
-    for line in [f"warning: {alarm}" for alarm in alarms] + notes:
+def _to_stderr(cautions: list[str], notes: list[str]) -> None:
+    for line in [f"warning: {caution}" for caution in cautions] + notes:
         print(f"corectron: {printable(line)}", file=sys.stderr)
 
 
-def _show(text: str) -> None:
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+def _print_csv(pairs: list[tuple[str, str]]) -> None:
+    """Print the sets and items in an encoding that holds every name, and say what was changed."""
+    names = list(dict.fromkeys(name for pair in pairs for name in pair))
+    cells = {name: _as_cell(name) for name in names}
+    notes = []
+    if changed := [name for name in names if cells[name] != name]:
+        notes.append(
+            f"Escaped {listing(changed, 5)}, which a spreadsheet or a terminal would act on; "
+            "--json has the names unchanged."
+        )
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        try:
+            "".join(names).encode(sys.stdout.encoding)
+        except UnicodeEncodeError:
+            notes.append(f"The CSV is in UTF-8, as {sys.stdout.encoding} cannot hold every name.")
+            sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
+    _to_stderr([], notes)
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(["set", "item"])
+    writer.writerows((cells[set_], cells[item]) for set_, item in pairs)
 
 
-def _inert(cell: str) -> str:
-    """A spreadsheet must not take a name for a formula."""
-    return "'" * bool(re.match(r"[=@]|[+-](?![\d.]+$)", cell)) + printable(cell)
+def _as_cell(name: str) -> str:
+    """The name, with an apostrophe in front if a spreadsheet would take it for a formula."""
+    cell = _TERMINAL_CONTROL.sub(lambda found: printable(found[0]), name)
+    return f"'{cell}" if _FORMULA.match(cell) else cell

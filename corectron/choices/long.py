@@ -189,11 +189,15 @@ def _joined(parts: list[Labels]) -> Labels:
     """One id for each combination, spelt like 7/2."""
     if len(parts) == 1:
         return parts[0]
-    own = np.column_stack([part.codes for part in parts])
-    whole, codes = (own >= 0).all(axis=1), np.full(len(own), -1)
-    codes[whole], found = pd.MultiIndex.from_arrays(own[whole].T).factorize()
-    spelt = [[p.spellings[code] for p, code in zip(parts, each, strict=True)] for each in found]
-    return Labels(codes, list(map("/".join, spelt)))
+    rows = np.flatnonzero(np.all([part.codes >= 0 for part in parts], axis=0))
+    combined = np.zeros(len(rows), int)
+    for part in parts:
+        combined = pd.factorize(combined * len(part.spellings) + part.codes[rows])[0]
+    codes = np.full(len(parts[0].codes), -1)
+    codes[rows] = combined
+    first_rows = rows[np.unique(combined, return_index=True)[1]]
+    spelt = [[part.spellings[code] for code in part.codes[first_rows]] for part in parts]
+    return Labels(codes, ["/".join(pieces) for pieces in zip(*spelt, strict=True)])
 
 
 def _mark_chosen(long: Long, name: str, column: np.ndarray) -> None:

@@ -52,7 +52,7 @@ def replay(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Report:
-    """Predict each choice in `data`, a DataFrame or a file's path, and then learn from it.
+    """Predict each choice in `data`, a pandas DataFrame or a path, and then learn from it.
 
     The arguments are the flags of `corectron replay`, with `constants=False` for
     `--no-constants`. A given `model` is left as it is; the report holds the continued one.

@@ -126,7 +126,10 @@ def _opened(data: Any, layout: Layout, reading: Reading) -> Callable[[int | None
         return partial(from_frame, data, layout)
     if isinstance(data, str | os.PathLike):
         return open_table(data, layout, reading)
-    raise ValueError(f"data must be a DataFrame or a path, got {type(data).__name__}")
+    library = type(data).__module__.partition(".")[0]  # polars has a DataFrame too
+    kind = f"{library}.{type(data).__name__}".removeprefix("builtins.")
+    hint = "; convert it with .to_pandas()" if hasattr(data, "to_pandas") else ""
+    raise ValueError(f"data must be a pandas DataFrame or a path, got {kind}{hint}")
 
 
 def _bad_sets(long: Long) -> np.ndarray:
