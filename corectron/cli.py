@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from corectron._support.files import atomically
-from corectron.tables.flags import add_recommend_flags, add_replay_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up, as after Ctrl-C
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as on Ctrl-C
     try:
         args.command(args)
     except ModuleNotFoundError as error:
@@ -30,8 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             f"this needs {error.name}, which comes with an extra. In a checkout, run "
             f"pip install '.[{extra}]'; elsewhere put the wheel's path in place of the dot"
         )
-    except BrokenPipeError:  # the reader, such as head, has seen enough
-        sys.stdout = None
+    except BrokenPipeError:  # a program such as head has stopped reading
+        sys.stdout = None  # or Python would fail again when it flushes at exit
     except (ValueError, OSError) as error:
         return _fail(str(error))
     except KeyboardInterrupt:
@@ -67,7 +66,7 @@ def _sweep(args: argparse.Namespace) -> None:
     from corectron.experiments.sweep import paper, sweep
     from corectron.pages.notebooks import probe
 
-    probe(args.out)
+    probe(args.out)  # a bad path fails before the work
     options = {"use_cache": not args.no_cache, "progress": True, "scheduler": args.scheduler}
     runs = sweep(paper(args.only), args.jobs, **options)
     with atomically(args.out) as draft:
@@ -139,3 +138,60 @@ def _parser() -> argparse.ArgumentParser:
     add_recommend_flags(recommend)
     recommend.set_defaults(command=_recommend)
     return parser
+
+
+def add_replay_flags(replay: argparse.ArgumentParser) -> None:
+    _add_table_flags(replay)
+    replay.add_argument(
+        "--no-constants", dest="constants", action="store_false", help="learn no constant per item"
+    )
+    replay.add_argument("--lam", type=float, help="the regularisation (about the dimension)")
+    replay.add_argument(
+        "--rehearse", type=int, metavar="N", help="play N past sets again after each mistake (0)"
+    )
+    replay.add_argument(
+        "--power", type=float, metavar="P", help="in the average, set number t counts t**P (0)"
+    )
+    replay.add_argument("--shuffle", type=int, metavar="SEED", help="play the sets in random order")
+    replay.add_argument("--model", type=Path, help="go on from a saved model, with its columns")
+    replay.add_argument("--save", type=Path, metavar="MODEL", help="save the model")
+    _add_reading_flags(replay)
+
+
+def add_recommend_flags(recommend: argparse.ArgumentParser) -> None:
+    recommend.add_argument("--model", type=Path, required=True, help="saved by replay")
+    recommend.add_argument(
+        "--take", type=int, metavar="M", help="items for each set (as many as people took)"
+    )
+    _add_reading_flags(recommend)
+
+
+def _add_table_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what the columns mean").add_argument
+    add("--set", metavar="COL", help="the id that the rows of one choice share; A,B if in parts")
+    add("--item", metavar="COL", help="the name of each row's item, if it has one")
+    add("--chosen", metavar="COL", help="marks the chosen row; with --wide, names the chosen item")
+    add("--chosen-value", metavar="VALUE", help="the mark of a chosen row, if not a flag like 1")
+    add("--features", metavar="A,B", help="columns (all the others); with --wide, their stems")
+    add(
+        "--context", metavar="A,B", help="columns on the person or occasion; a weight for each item"
+    )
+    add("--wide", action="store_true", help="one row per choice, with columns like price.beach")
+    add("--several", action="store_true", help="people take m items of a set, not just one")
+    add("--outside", metavar="NAME", help='"none of these": in every set, with zero features')
+    add("--text", metavar="A,B", help="columns to take literally, as labels")
+
+
+def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="text (.gz too), .xlsx or Stata")
+    parser.add_argument("--json", dest="as_json", action="store_true", help="print JSON")
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--codes", metavar="1=A,2=B", help="in a wide table, every item and its code")
+    add("--available", metavar="COL", help="flags the items on offer (a stem, if wide), or none")
+    add("--missing", metavar="A,B", help="values that stand for a missing one, such as 99999")
+    add("--skip-bad", action="store_true", help="leave out bad sets, and count them")
+    add("--max-levels", type=int, metavar="N", help="the most values of a text feature (100)")
+    add("--decimal", metavar="MARK", help="the decimal mark, where the file does not show it")
+    add("--delimiter", metavar="CHAR", help="if not a comma, semicolon, tab or bar")
+    add("--encoding", metavar="NAME", help="if not UTF-8, UTF-16 or Windows-1252")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")

@@ -13,7 +13,6 @@ MOVED = {
     "corectron.choices.cells": "corectron.tables.cells",
     "corectron.choices.delimited": "corectron.tables.delimited",
     "corectron.choices.files": "corectron.tables.files",
-    "corectron.choices.layout": "corectron.tables.layout",
     "corectron.choices.rows": "corectron.tables.rows",
     "corectron.choices.table": "corectron.tables.table",
     "corectron.choices.units": "corectron.tables.units",
@@ -31,7 +30,8 @@ MOVED = {
     "corectron.learners.variable_metric": "corectron.learners.beyond.variable_metric",
     "corectron.learners.wrapper": "corectron.learners.beyond.wrapper",
     "corectron.notebooks": "corectron.pages.notebooks",
-    "corectron.table_flags": "corectron.tables.flags",
+    "corectron.table_flags": "corectron.cli",
+    "corectron.tables.layout": "corectron.choices.layout",
 }
 
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from corectron.choices.layout import Layout
 from corectron.choices.long import Long
 from corectron.tables import cells, units
-from corectron.tables.layout import Layout, fold
-from corectron.tables.table import Table, flag
+from corectron.tables.table import Table, flag, fold
 
 Change = tuple[dict[str, Any], str]  # to a layout, and the words that propose it
 _YES = re.compile(r"(1|x|chosen|choice|selected|picked|best|first|bought|taken|yes|ja|oui|s[ií])")

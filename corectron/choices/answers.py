@@ -2,8 +2,8 @@
 
 import re
 
+from corectron.choices.layout import Layout
 from corectron.tables.cells import key, plain
-from corectron.tables.layout import Layout
 from corectron.tables.table import flag, listing
 
 

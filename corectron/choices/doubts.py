@@ -9,8 +9,7 @@ from corectron._support.checks import Array
 from corectron.choices.long import Long
 from corectron.tables import cells, units
 from corectron.tables.cells import Readings
-from corectron.tables.layout import fold
-from corectron.tables.table import flag, listing
+from corectron.tables.table import flag, fold, listing
 
 
 class Measure(NamedTuple):

@@ -12,8 +12,7 @@ from corectron.choices.doubts import Measure
 from corectron.choices.long import Long
 from corectron.tables import cells
 from corectron.tables.cells import Labels, Readings
-from corectron.tables.layout import fold
-from corectron.tables.table import Refused, flag, listing
+from corectron.tables.table import Refused, flag, fold, listing
 
 LARGEST = 1e100  # leaves room to square and to add up
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from corectron._support.checks import Array
+from corectron.choices.layout import AVAILABILITY, Layout, names
 from corectron.tables import cells
 from corectron.tables.cells import Labels, plain
-from corectron.tables.layout import AVAILABILITY, Layout, fold, names
-from corectron.tables.table import Table, listing
+from corectron.tables.table import Table, fold, listing
 
 NOT_AVAILABILITY = "If it does not say what is on offer, pass --available none"
 

@@ -12,13 +12,13 @@ import pandas as pd
 from corectron._support.checks import real, whole
 from corectron.choices import diagnostics
 from corectron.choices.features import Known
+from corectron.choices.layout import Layout, Reading, settings
 from corectron.choices.model import ChoiceModel, new_learner
 from corectron.choices.report import Report, understanding
 from corectron.choices.sets import Sets, read_sets
 from corectron.choices.terms import Term, terms_of
 from corectron.tables.cells import Labels
-from corectron.tables.layout import Layout, Reading, fold, settings
-from corectron.tables.table import listing
+from corectron.tables.table import fold, listing
 
 MAX_ITEMS = 1000  # that get a constant each
 
@@ -80,7 +80,9 @@ def replay(
         "rehearse": None if rehearse is None else whole(rehearse, "--rehearse", least=0),
         "power": None if power is None else real(power, "--power", least=0),
     }
-    reading = Reading(skip_bad, max_levels, decimal, delimiter, encoding, sheet)
+    reading = Reading(
+        skip_bad, max_levels, decimal, delimiter=delimiter, encoding=encoding, sheet=sheet
+    )
 
     if model is not None:
         model = _continued(model, given, constants, tuning)

@@ -13,11 +13,11 @@ from corectron._support.checks import Array, whole
 from corectron.choices import advice
 from corectron.choices.doubts import Measure
 from corectron.choices.features import Known, read_features
+from corectron.choices.layout import Layout, Reading
 from corectron.choices.long import NOT_AVAILABILITY, Long, from_long
 from corectron.choices.wide import from_wide
 from corectron.tables.cells import Labels, key
 from corectron.tables.files import open_table
-from corectron.tables.layout import Layout, Reading
 from corectron.tables.table import Refused, Table, from_frame
 
 MAX_LEVELS = 100  # of a text feature

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from corectron.choices.layout import Layout
 from corectron.tables.cells import key
-from corectron.tables.layout import Layout, fold
+from corectron.tables.table import fold
 
 JOIN = r"[._ :\-]"
 NUMBERED = re.compile(rf"([^\W\d]*{JOIN}?)0*(\d+)")  # such as alt1

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from corectron.choices import answers
+from corectron.choices.layout import AVAILABILITY, Layout
 from corectron.choices.long import NOT_AVAILABILITY, Long, id_columns, turned_off
 from corectron.choices.stems import Columns, columns_of
 from corectron.tables import cells
 from corectron.tables.cells import Labels, key
-from corectron.tables.layout import AVAILABILITY, Layout, fold
-from corectron.tables.table import TEXT, Table, flag, listing
+from corectron.tables.table import TEXT, Table, flag, fold, listing
 
 
 def from_wide(table: Table, layout: Layout, with_choice: bool, known: Iterable[str]) -> Long:

@@ -10,8 +10,7 @@ import pandas as pd
 
 from corectron._support.checks import Array
 from corectron.tables import units
-from corectron.tables.layout import fold
-from corectron.tables.table import TEXT
+from corectron.tables.table import TEXT, fold
 
 ERRORS = ("#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#BEZUG!", "#WERT!")
 MISSING = {"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "#NV", "<NA>", *"-.?"}

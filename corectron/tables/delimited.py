@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from corectron.tables.layout import Layout, Reading
+from corectron.tables.options import FileOptions, Wanted
 from corectron.tables.rows import PREAMBLE, Row, collect, find_header
 from corectron.tables.table import Table
 
@@ -19,7 +19,9 @@ _MARKS = (
 )
 
 
-def from_text(data: bytes, layout: Layout, reading: Reading, used: str, limit: int | None) -> Table:
+def from_text(
+    data: bytes, layout: Wanted, reading: FileOptions, used: str, limit: int | None
+) -> Table:
     """`used` is the encoding."""
     delimiter = "\t" if reading.delimiter in ("tab", "\\t") else reading.delimiter
     if delimiter is not None and len(delimiter) != 1:

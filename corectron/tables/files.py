@@ -10,16 +10,16 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 
 from corectron.tables.cells import as_text
 from corectron.tables.delimited import find_encoding, from_text
-from corectron.tables.layout import Layout, Reading
+from corectron.tables.options import FileOptions, Wanted
 from corectron.tables.table import Refused, Table, from_frame
 from corectron.tables.workbook import from_workbook
 
@@ -32,6 +32,15 @@ _FORMATS = {  # the first bytes, and the reader in pandas
 }
 
 
+@dataclass
+class _EveryColumn:
+    landmarks: list[str]
+    legacy: bool = True  # guess little, as nothing here checks the cells and would catch a mistake
+
+    def may_use(self, column: object) -> bool:
+        return True
+
+
 def read_text_table(
     path: str | os.PathLike[str], columns: Sequence[str], **options: Any
 ) -> pd.DataFrame:
@@ -40,9 +49,7 @@ def read_text_table(
     The header must have `columns`, which come back spelt as given. `options` are `delimiter`,
     `encoding` and `sheet`. The frame's `attrs` hold the `notes` and the `delimiter`.
     """
-    # The older rules guess less, which suits a table whose cells nothing here can check.
-    wanted: Any = SimpleNamespace(landmarks=list(columns), legacy=True, may_use=lambda name: True)
-    table = open_table(path, wanted, Reading(**options))(None)
+    table = open_table(path, _EveryColumn(list(columns)), FileOptions(**options))(None)
     for name in columns:
         table[name]
     if len(table.overlong):
@@ -55,7 +62,7 @@ def read_text_table(
 
 
 def open_table(
-    path: str | os.PathLike[str], layout: Layout, reading: Reading
+    path: str | os.PathLike[str], layout: Wanted, reading: FileOptions
 ) -> Callable[[int | None], Table]:
     """A function that gives the first so many rows of the file, or with None all of them."""
     try:

@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from corectron.tables.layout import Layout, fold
-from corectron.tables.table import TEXT, Refused, Table
+from corectron.tables.options import Wanted
+from corectron.tables.table import TEXT, Refused, Table, fold
 
 Row = tuple[int, list[str]]  # a line number, and the cells
 PREAMBLE = 100  # the header must be within this many lines
@@ -28,7 +28,7 @@ def find_header(rows: list[Row], landmarks: Sequence[str]) -> tuple[tuple[int, i
 
 
 def collect(
-    rows: Iterable[Row], header_line: int, layout: Layout, limit: int | None, text: bool = True
+    rows: Iterable[Row], header_line: int, layout: Wanted, limit: int | None, text: bool = True
 ) -> Table:
     """Gather the rows below the header, a block at a time so that few Python strings are alive.
 

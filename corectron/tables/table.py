@@ -1,6 +1,7 @@
 """A table before anything is made of its cells."""
 
 import shlex
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,9 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corectron.tables.layout import Layout, fold
+from corectron.tables.options import Wanted
 
 TEXT = np.dtypes.StringDType()
+
+
+def fold(text: object) -> str:
+    """What is left of a name once letter case and stray spaces are set aside."""
+    return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
 
 
 class Refused(ValueError):
@@ -79,7 +85,7 @@ def flag(name: str, value: object) -> str:
 
 
 def from_frame(
-    frame: pd.DataFrame, layout: Layout, limit: int | None, in_file: bool = False
+    frame: pd.DataFrame, layout: Wanted, limit: int | None, in_file: bool = False
 ) -> Table:
     """With a `limit` every column is kept. The rows of a frame `in_file` count from 1."""
     frame = frame.iloc[:limit]

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from corectron.tables.layout import Layout, fold
+from corectron.tables.options import Wanted
 from corectron.tables.rows import PREAMBLE, Row, collect, find_header
-from corectron.tables.table import Refused, Table, listing
+from corectron.tables.table import Refused, Table, fold, listing
 
 # openpyxl's fast mode tells of neither of these, so they are looked for in the sheet's XML.
 _MERGED = re.compile(rb'[<:]mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -19,7 +19,7 @@ _NO_VALUE = re.compile(
 )
 
 
-def from_workbook(data: bytes, layout: Layout, sheet: str | None, limit: int | None) -> Table:
+def from_workbook(data: bytes, layout: Wanted, sheet: str | None, limit: int | None) -> Table:
     import openpyxl
 
     if b"purl.oclc.org/ooxml" in zipfile.ZipFile(io.BytesIO(data)).read("_rels/.rels"):

@@ -1,16 +1,13 @@
 """What a user says about a table: which columns mean what, and how to read it."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from corectron.tables.options import FileOptions
+from corectron.tables.table import fold
+
 AVAILABILITY = ("av", "avail", "available", "availability")  # recognised without being named
-
-
-def fold(text: object) -> str:
-    """What is left of a name once letter case and stray spaces are set aside."""
-    return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
 
 
 def names(value: Any) -> list[str]:
@@ -38,7 +35,7 @@ class Layout:
     context: list[str] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
     decimal: str | None = None  # as given when the model was made; a later file may overrule it
-    legacy: bool = False  # keep to the reading rules of a model saved in format 1
+    legacy: bool = False  # read as the first release did, for a model saved in format 1
 
     def __post_init__(self) -> None:
         if not self.chosen:
@@ -59,10 +56,12 @@ class Layout:
 
     @property
     def labelled(self) -> bool:
+        """Whether the items have names."""
         return self.wide or bool(self.item)
 
     @property
     def outside_item(self) -> str | None:
+        """The name of "none of these", which `outside` may give by its code."""
         return None if self.outside is None else self.codes.get(self.outside, self.outside)
 
     @property
@@ -81,15 +80,12 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(FileOptions):
     """The arguments of `replay` that concern one file."""
 
     skip_bad: bool = False
     max_levels: int | None = None
     decimal: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
 
 
 def parse_codes(codes: str | Mapping[object, object]) -> dict[str, str]:
@@ -103,11 +99,19 @@ def parse_codes(codes: str | Mapping[object, object]) -> dict[str, str]:
 
 
 def settings(**given: Any) -> dict[str, Any]:
-    """The fields of a `Layout`, from arguments as people give them. None is not given."""
-    read: dict[str, Any] = dict.fromkeys(("features", "text", "context", "missing"), names)
-    read |= {"wide": bool, "several": bool, "codes": parse_codes}
-
-    def joined(value: Any) -> str:
-        return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-
-    return {name: read.get(name, joined)(x) for name, x in given.items() if x is not None}
+    """The fields of a `Layout`, from arguments as people give them. Leaves out any that is None."""
+    fields: dict[str, Any] = {}
+    for name, value in given.items():
+        if value is None:
+            continue
+        if name in ("features", "text", "context", "missing"):
+            fields[name] = names(value)
+        elif name in ("wide", "several"):
+            fields[name] = bool(value)
+        elif name == "codes":
+            fields[name] = parse_codes(value)
+        elif isinstance(value, list | tuple):
+            fields[name] = ",".join(map(str, value))
+        else:
+            fields[name] = str(value)
+    return fields
