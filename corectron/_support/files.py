@@ -21,14 +21,17 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
             raise OSError(f"cannot write {path}: it is a folder or a device, not a file")
         if not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
             raise PermissionError(f"cannot write {path}: the file is read-only")
-    # The end of the name holds the suffixes, which writers go by, and fits any limit on length.
+    # Keep the end of the name, as a writer may choose its format by the suffix. The whole name,
+    # with a prefix, might be too long.
     draft = target.with_name(f".{secrets.token_hex(6)}.{target.name[-32:]}")
     try:
         draft.touch(exist_ok=False)
     except OSError as error:
         raise type(error)(f"cannot write {path}: {error.strerror}") from None
     try:
-        _inherit(target, draft)  # now, so that a private file is never on show
+        _copy_permissions(
+            target, draft
+        )  # before writing, so that others can never read private data
         yield draft
         if target.exists():
             draft.chmod(target.stat().st_mode)
@@ -37,11 +40,11 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def _inherit(target: Path, draft: Path) -> None:
-    """The mode, the access list, the group and the owner, as far as the system allows."""
+def _copy_permissions(target: Path, draft: Path) -> None:
+    """Give the draft the target's mode, access list, group and owner, as far as is allowed."""
     with suppress(OSError):
         shutil.copystat(target, draft)
-        draft.touch()
+        draft.touch()  # copystat also copied the old times
     with suppress(OSError, AttributeError):  # Windows has no chown
         old = target.stat()
         os.chown(draft, -1, old.st_gid)

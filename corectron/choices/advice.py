@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,7 +12,8 @@ from corectron.choices.long import Long
 from corectron.tables import cells, units
 from corectron.tables.table import Table, flag, fold
 
-Change = tuple[dict[str, Any], str]  # to a layout, and the words that propose it
+Change = tuple[dict[str, Any], str]  # new values for a layout, and the sentence that proposes them
+# Values that seem to mean "chosen", "not chosen", and "none of these".
 _YES = re.compile(r"(1|x|chosen|choice|selected|picked|best|first|bought|taken|yes|ja|oui|s[ií])")
 _NO = re.compile(r"(not?\b|non|un|reject|false|nein|nicht|worst|0$|-).*")
 _NONE = re.compile(r"\d$|^.$|^no|neither|opt|out|quo|kein|aucun|ningun")
@@ -25,51 +24,67 @@ def suggestion(layout: Layout, attempt: Callable[[Layout], tuple[Long, np.ndarra
 
     `attempt` reads the first rows, and says which of them are in a bad set.
     """
-
-    def mends(changes: dict[str, Any]) -> bool:
-        with suppress(ValueError):
-            tried, left = attempt(replace(layout, **changes))
-            split_up = (~tried.outside).sum() < 1.5 * len(tried.sets.spellings)
-            return left.mean() <= bad.mean() / 10 and not ("set" in changes and split_up)
-        return False
-
     try:
         long, bad = attempt(layout)
     except ValueError:
         return ""
-    marks, others = (list(_marks(long)), list(_others(long))) if bad.any() else ([], [])
-    both = [(a | b, f"{x}. {y}") for a, x in marks[:1] for b, y in others]
-    fitting = ". ".join(words for changes, words in marks if mends(changes))
-    if fitting:
-        return fitting
-    # In a survey's coding, 1 may be no and 2 yes.
-    two = [_mark("2")[1]] if marks and mends({"chosen_value": "2"}) else []
-    other = (words for changes, words in others + both if mends(changes))
-    return ". ".join([*two, *islice(other, 1)])
+    if not bad.any():
+        return ""
+
+    def mends(changes: dict[str, Any]) -> bool:
+        try:
+            tried, still_bad = attempt(replace(layout, **changes))
+        except ValueError:
+            return False
+        # An id that gives nearly every row a set of its own hides the faults, and mends nothing.
+        if "set" in changes and (~tried.outside).sum() < 1.5 * len(tried.sets.spellings):
+            return False
+        return still_bad.mean() <= bad.mean() / 10
+
+    marks, others = list(_chosen_values(long)), list(_other_changes(long))
+    if fitting := [words for changes, words in marks if mends(changes)]:
+        return ". ".join(fitting)
+    sentences = []
+    if marks:
+        two, words = _chosen_value("2")  # in a survey's coding, 1 may be no and 2 yes
+        if mends(two):
+            sentences.append(words)
+        mark, mark_words = marks[0]  # the table may need this as well as another flag
+        others += [(mark | changes, f"{mark_words}. {words}") for changes, words in others]
+    for changes, words in others:
+        if mends(changes):
+            sentences.append(words)
+            break
+    return ". ".join(sentences)
 
 
-def _marks(long: Long) -> Iterator[Change]:
-    """The values that may mark a chosen row. Counting cannot tell 1 from 2, or yes from no."""
+def _chosen_values(long: Long) -> Iterator[Change]:
+    """The values that may mark a chosen row.
+
+    They are picked by their look. In sets of two, either value would mark one row of each set.
+    """
     layout = long.layout
-    columns = long.headings.get(str(layout.chosen), [] if layout.wide else [str(layout.chosen)])
-    held = [long.table[name] for name in columns if long.table.find(name) is not None]
-    if layout.chosen_value or not held:
+    names = long.headings.get(str(layout.chosen), [] if layout.wide else [str(layout.chosen)])
+    columns = [long.table[name] for name in names if long.table.find(name) is not None]
+    if layout.chosen_value or not columns:
         return
-    column = np.concatenate([cells.as_text(each) for each in held])
+    column = np.concatenate([cells.as_text(each) for each in columns])
     if np.isnan(cells.flags(column))[~cells.is_missing(column)].any():
         values = sorted(cells.labels(column).spellings, key=lambda x: (len(x), x))
+        if values[:3] == ["0", "1", "2"]:  # ranks that count from 0
+            yield _chosen_value("0")
         likely = [x for x in values if _YES.fullmatch(cells.plain(x))]
         likely = likely or [x for x in values if not _NO.fullmatch(fold(x))]
-        for value in ["0"] * (values[:3] == ["0", "1", "2"]) + likely[:3]:  # ranks from 0
-            yield _mark(value)
+        yield from map(_chosen_value, likely[:3])
 
 
-def _mark(value: str) -> Change:
+def _chosen_value(value: str) -> Change:
     words = f"If {value!r:.40} marks the chosen row, pass {flag('chosen-value', value)}"
     return {"chosen_value": value}, words
 
 
-def _others(long: Long) -> Iterator[Change]:
+def _other_changes(long: Long) -> Iterator[Change]:
+    """An id in two parts, an item that means "none of these", and several items to a choice."""
     layout, table = long.layout, long.table
     if not layout.wide:
         roles = {*map(fold, layout.landmarks), ""}
@@ -89,7 +104,7 @@ def _others(long: Long) -> Iterator[Change]:
 
 
 def _opt_outs(long: Long) -> list[str]:
-    """The items that have no features in any row, and the answers that name no item."""
+    """What may mean "none of these": an answer that names no item, or an item that has gaps."""
     layout, table = long.layout, long.table
     if layout.wide:
         if table.find(str(layout.chosen)) is None:
@@ -99,8 +114,8 @@ def _opt_outs(long: Long) -> list[str]:
         strays = [spellings[code] for code in np.unique(codes[~picked & (codes >= 0)])]
         return [x for x in strays if _NONE.search(fold(x))][:5]  # any other is a misspelt item
     gaps = np.any([cells.is_missing(x) for x in long.features.values()], axis=0)
-    whole = long.items.codes[~np.broadcast_to(gaps, long.origin.shape)]
-    return [x for code, x in enumerate(long.items.spellings[:100]) if code not in whole][:5]
+    complete = long.items.codes[~np.broadcast_to(gaps, long.origin.shape)]
+    return [x for code, x in enumerate(long.items.spellings[:100]) if code not in complete][:5]
 
 
 def extra_headers(table: Table, layout: Layout) -> int:
@@ -117,9 +132,12 @@ def extra_headers(table: Table, layout: Layout) -> int:
 
     def is_header(i: int) -> bool:
         filled = [j for j, column in enumerate(columns) if column[i] not in cells.MISSING]
-        return not any(
-            numeric[j][i] or columns[j][i] in columns[j][i + 1 :] for j in filled
-        ) and any(2 * sum(numeric[j][i + 1 :]) >= len(numeric[j]) - i - 1 for j in filled)
+        if any(numeric[j][i] or columns[j][i] in columns[j][i + 1 :] for j in filled):
+            return False
+        return any(2 * sum(numeric[j][i + 1 :]) >= len(numeric[j][i + 1 :]) for j in filled)
 
-    rows = range(0 if layout.legacy else min(5, len(table.rows) - 1))
-    return next((i for i in rows if not is_header(i)), len(rows))
+    most = 0 if layout.legacy else min(5, len(table.rows) - 1)
+    count = 0
+    while count < most and is_header(count):
+        count += 1
+    return count

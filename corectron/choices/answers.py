@@ -22,21 +22,26 @@ def item_of(answer: str, layout: Layout, items: dict[str, str]) -> str | None:
     """The key of the item that is meant, if any is. `items` are spellings by key."""
     if layout.outside is not None and plain(answer) == plain(layout.outside):
         return key(str(layout.outside_item))
-    keys = spellings_of(answer)
+    candidates = spellings_of(answer)
     if layout.codes:
         codes = {plain(code): key(item) for code, item in layout.codes.items()}
-        by_name = not (layout.legacy or keys[1].isdigit())
-        keys = [codes.get(keys[1], keys[0] if by_name else "")]
+        if plain(answer) in codes:
+            candidates = [codes[plain(answer)]]
+        elif layout.legacy or plain(answer).isdigit():  # a code that --codes does not explain
+            return None
+        else:
+            candidates = [key(answer)]
     outside = layout.outside_item and key(layout.outside_item)
-    return next((k for k in keys if k in items or k == outside), None)
+    return next((k for k in candidates if k in items or k == outside), None)
 
 
 def check(
     answers: list[str], layout: Layout, items: dict[str, str], whole: list[str], settled: bool
 ) -> None:
-    """Refuse answers that name no items, or might be off by one.
+    """Refuse answers that name no items, or that may be off by one from the items' numbers.
 
-    `whole` are the items that have every stem. A saved model has `settled` what its codes mean.
+    `whole` are the items that have a column for every stem. `settled` is true under a saved model,
+    whose first table has shown what the answers mean.
     """
     shown = listing(list(items.values()))
     named = [item for item in layout.codes.values() if item != layout.outside_item]
@@ -45,29 +50,47 @@ def check(
     answers = [x for x in answers if layout.outside is None or plain(x) != plain(layout.outside)]
     if layout.codes or not answers:
         return
-    held = f"{layout.chosen!r} holds {listing(sorted(answers), 10)}, but the items are {shown}"
-    numbers = {int(k) for x in answers if (k := plain(x)).isdecimal()}
-    if own := sorted(int(k) for k in items if k.isdecimal()):
-        up = own[0] not in numbers and (own[-1] + 1 in numbers or (own[0] == 0 and not settled))
-        down = own[-1] not in numbers and own[0] - 1 in numbers
-        if numbers and (down or (up and not layout.legacy)):
-            step = -1 if down else 1
-            codes = flag("codes", ",".join(f"{item + step}={item}" for item in own))
-            same = flag("codes", ",".join(f"{item}={item}" for item in own))
-            other = same if numbers <= set(own) else "--outside for an answer that is no item"
-            raise ValueError(
-                f"{held}, and item {own[-1] if down else own[0]} is never chosen. If the answers "
-                f"count from {own[0] + step}, pass {codes} (if not, {other})"
-            )
+    mismatch = f"{layout.chosen!r} holds {listing(sorted(answers), 10)}, but the items are {shown}"
+    numbers = {int(plain(x)) for x in answers if plain(x).isdecimal()}
+    item_numbers = sorted(int(k) for k in items if k.isdecimal())
+    if shift := _likely_shift(numbers, item_numbers, layout, settled):
+        shifted = flag("codes", ",".join(f"{item + shift}={item}" for item in item_numbers))
+        if numbers <= set(item_numbers):
+            otherwise = flag("codes", ",".join(f"{item}={item}" for item in item_numbers))
+        else:
+            otherwise = "--outside for an answer that is no item"
+        unchosen = item_numbers[0] if shift > 0 else item_numbers[-1]
+        raise ValueError(
+            f"{mismatch}, and item {unchosen} is never chosen. If the answers count from "
+            f"{item_numbers[0] + shift}, pass {shifted} (if not, {otherwise})"
+        )
     if not any(item_of(answer, layout, items) for answer in answers):
         order = whole if len(whole) >= len(answers) else list(items.values())
-        if len(answers) == len(order) or not numbers:
-            ordered = sorted(map(plain, answers), key=lambda code: (len(code), code))
-        else:
-            start = int(0 not in numbers or len(order) in numbers)
-            ordered = [str(start + i) for i in range(len(order))]
-        example = ",".join(map("=".join, zip(ordered, order, strict=False)))
         raise ValueError(
-            f"{held}, and the table does not say which is which. Say so with --codes; in the order "
-            f"of the columns, that would be {flag('codes', example):.300}"
+            f"{mismatch}, and the table does not say which is which. Say so with --codes; in the "
+            f"order of the columns, that would be {_example_codes(answers, numbers, order):.300}"
         )
+
+
+def _likely_shift(answers: set[int], items: list[int], layout: Layout, settled: bool) -> int:
+    """1 if the answers seem to count from one above the items, −1 if from one below, or else 0."""
+    if not answers or not items:
+        return 0
+    lowest, highest = items[0], items[-1]
+    if highest not in answers and lowest - 1 in answers:
+        return -1
+    if layout.legacy or lowest in answers:
+        return 0
+    if highest + 1 in answers or (lowest == 0 and not settled):
+        return 1
+    return 0
+
+
+def _example_codes(answers: list[str], numbers: set[int], items: list[str]) -> str:
+    """The --codes that pairs the answers, in order, with the items."""
+    if len(answers) == len(items) or not numbers:
+        codes = sorted(map(plain, answers), key=lambda code: (len(code), code))
+    else:  # some item is never chosen, so its code has to be guessed
+        start = 0 if 0 in numbers and len(items) not in numbers else 1
+        codes = [str(start + i) for i in range(len(items))]
+    return flag("codes", ",".join(map("=".join, zip(codes, items, strict=False))))

@@ -14,15 +14,16 @@ from corectron.tables.cells import Labels, key
 def baselines(model: ChoiceModel, sets: Sets) -> dict[str, np.ndarray]:
     """Whether each baseline predicts each choice. Brings the model's tallies up to date."""
     keys = [key(item) for item in sets.items.spellings]
-    counts = [model.popularity.get(k, 0) for k in keys]
     if model.layout.several:
         return _basket_baselines(model, sets, keys)
+    counts = [model.popularity.get(k, 0) for k in keys]
     items, answers = sets.items.codes.tolist(), sets.items.codes[sets.chosen]
     popular = []
     for start, size, answer in zip(
         sets.starts.tolist(), sets.sizes.tolist(), answers.tolist(), strict=True
     ):
-        popular.append(max(items[start : start + size][::-1], key=counts.__getitem__))
+        offered = items[start : start + size]
+        popular.append(max(reversed(offered), key=counts.__getitem__))  # the later row wins a tie
         counts[answer] += 1
     before = keys.index(str(model.previous)) if model.previous in keys else -1
     model.popularity |= dict(zip(keys, counts, strict=True))
@@ -34,37 +35,44 @@ def baselines(model: ChoiceModel, sets: Sets) -> dict[str, np.ndarray]:
 
 
 def _basket_baselines(model: ChoiceModel, sets: Sets, keys: list[str]) -> dict[str, np.ndarray]:
-    """The share of the m chosen items that each names. A larger last basket is cut to m by lot."""
+    """The share of the m chosen items that each baseline names.
+
+    If more than m items of the last basket are on offer, its share is the mean over m drawn by lot.
+    """
     counts = model.popularity = dict.fromkeys(keys, 0) | model.popularity
     last = {model.previous} if isinstance(model.previous, str) else set(model.previous or ())
-    items, chosen, shares = [keys[code] for code in sets.items.codes], sets.chosen.tolist(), []
-    for rows in map(slice, sets.starts, sets.starts + sets.sizes):
-        taken = set(compress(items[rows], chosen[rows]))
-        popular = sorted(items[rows], key=counts.__getitem__)[-len(taken) :]
-        again = max(len(taken), len(last.intersection(items[rows])))
-        shares.append((len(taken.intersection(popular)) / len(taken), len(taken & last) / again))
-        counts |= {item: counts[item] + 1 for item in taken}
+    items, chosen = [keys[code] for code in sets.items.codes], sets.chosen.tolist()
+    most_popular, repeat_previous = [], []
+    for start, end in zip(sets.starts, sets.starts + sets.sizes, strict=True):
+        offered = items[start:end]
+        taken = set(compress(offered, chosen[start:end]))
+        m = len(taken)
+        popular = sorted(offered, key=counts.__getitem__)[-m:]
+        most_popular.append(len(taken.intersection(popular)) / m)
+        repeat_previous.append(len(taken & last) / max(m, len(last.intersection(offered))))
+        for item in taken:
+            counts[item] += 1
         last = taken
     model.previous = sorted(last)
-    return dict(zip(("most_popular", "repeat_previous"), np.array(shares).T, strict=True))
+    return {"most_popular": np.array(most_popular), "repeat_previous": np.array(repeat_previous)}
 
 
 def give_aways(sets: Sets) -> list[str]:
     """A warning for each feature that alone singles out the chosen row of nearly every set."""
-    real = sets.sizes > sets.taken
-    if real.sum() < 10:  # too few to tell from luck
+    contested = sets.sizes > sets.taken  # the sets in which something was left
+    if contested.sum() < 10:  # too few to tell from luck
         return []
     warnings = []
     for name, values in sets.features.items():
         if isinstance(values, Labels):
             codes = values.codes + 1
-            if codes.max() > real.sum() / 2:
+            if codes.max() > contested.sum() / 2:  # so many labels would fit any choices
                 continue
             rates = np.bincount(codes, sets.chosen) / np.maximum(np.bincount(codes), 1)
             rules = [rates[codes]]
         else:
-            rules = [values, -values, 1.0 * (values != 0), 1.0 * (values == 0)]
-        share = max(_singles_out(sets, rule)[real].mean() for rule in rules)
+            rules = [values, -values, (values != 0).astype(float), (values == 0).astype(float)]
+        share = max(_singles_out(sets, rule)[contested].mean() for rule in rules)
         if share >= 0.98:
             warnings.append(
                 f"{name!r} alone gives the choice away in {share:.0%} of the sets. If it was "
@@ -74,6 +82,7 @@ def give_aways(sets: Sets) -> list[str]:
 
 
 def _singles_out(sets: Sets, scores: Array) -> np.ndarray:
+    """For each set, whether its chosen rows all score higher than the others."""
     rivals = np.maximum.reduceat(np.where(sets.chosen, -np.inf, scores), sets.starts)
     return np.minimum.reduceat(np.where(sets.chosen, scores, np.inf), sets.starts) > rivals
 

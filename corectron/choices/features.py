@@ -9,12 +9,13 @@ import numpy as np
 from corectron._support.checks import Array
 from corectron.choices import doubts
 from corectron.choices.doubts import Measure
+from corectron.choices.layout import Layout
 from corectron.choices.long import Long
 from corectron.tables import cells
 from corectron.tables.cells import Labels, Readings
 from corectron.tables.table import Refused, flag, fold, listing
 
-LARGEST = 1e100  # leaves room to square and to add up
+LARGEST = 1e100  # the size of a number, which leaves room to square and to add up
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,15 @@ class Known:
 class _Column:
     name: str
     cells: np.ndarray  # blank where not needed
-    needed: np.ndarray
-    idle: bool = False
-    found: Readings | None = None  # None if it is known to be text
+    needed: np.ndarray  # the rows that must have a value
+    idle: bool = False  # it is the same throughout each set, so cannot affect a prediction
+    readings: Readings | None = None  # None if it is known to be text
+
+    @property
+    def parsed(self) -> np.ndarray:
+        """Whether each cell is a number, under the first decimal mark that fits."""
+        assert self.readings is not None
+        return ~np.isnan(next(iter(self.readings.values())))
 
 
 def read_features(
@@ -47,41 +54,48 @@ def read_features(
     if unused := [name for name in layout.text if fold(name) not in used]:
         raise ValueError(f"--text names {listing(unused)}, which is not a column in use")
     columns = [_prepared(long, name, known) for name in long.features]
-    for own in columns:
-        sources = {table.find(name) for name in long.headings.get(own.name, [own.name])}
-        kind = known.kinds.get(own.name, "text" if sources & table.categorical else None)
-        if not layout.is_text(own.name) and kind != "text":
-            own.found = _readings(own.cells, decimal, layout.legacy)
-    numeric = [x.found for x in columns if x.found and len(x.found) == 1 and _mostly_numbers(x)]
-    evidence = {mark for found in numeric for mark in found} - {""}
-
-    def read(long: Long, own: _Column) -> Array | Labels:
-        if own.found is None or not (own.name in known.kinds or _holds_numbers(long, own)):
-            return _levels(long, own, max_levels)
-        mark = doubts.decimal_mark(long, own.name, own.found, evidence)
-        values = _numbers(long, own, own.found[mark])
-        if not layout.legacy:
-            measures[own.name] = Measure.of(values, own.found.unit)
-            if not own.idle:
-                doubts.compare(long, own.name, measures[own.name], known.measures.get(own.name))
-        if not own.idle:
-            doubts.missing_code(long, own.name, values, own.needed, own.found.unit)
-        return values
+    for column in columns:
+        sources = {table.find(name) for name in long.headings.get(column.name, [column.name])}
+        kind = known.kinds.get(column.name, "text" if sources & table.categorical else None)
+        if not layout.is_text(column.name) and kind != "text":
+            column.readings = _readings(column.cells, decimal, layout.legacy)
+    marks_shown = set()
+    for column in columns:
+        if column.readings and len(column.readings) == 1 and _mostly_numbers(column):
+            marks_shown |= column.readings.keys() - {""}
 
     features: dict[str, Array | Labels] = {}
     measures: dict[str, Measure] = {}
-    for own in columns:
-        if not own.idle or layout.is_text(own.name):
-            features[own.name] = read(long, own)
+
+    def read(long: Long, column: _Column) -> Array | Labels:
+        name, readings = column.name, column.readings
+        if readings is None or not (name in known.kinds or _holds_numbers(long, column)):
+            return _levels(long, column, max_levels)
+        mark = doubts.decimal_mark(long, name, readings, marks_shown)
+        values = _numbers(long, column, readings[mark])
+        if not layout.legacy:
+            measures[name] = Measure.of(values, readings.unit)
+            if not column.idle:
+                doubts.compare(long, name, measures[name], known.measures.get(name))
+        if not column.idle:
+            doubts.missing_code(long, name, values, column.needed, readings.unit)
+        return values
+
+    for column in columns:
+        name = column.name
+        if not column.idle or layout.is_text(name):
+            features[name] = read(long, column)
             continue
+        # An idle column must cost no set, so it is read on a copy whose faults are dropped.
         trial = replace(long, faults=[], table=replace(table, notes=[], warnings=[]))
-        with suppress(ValueError):  # what cannot matter need not be readable
-            features[own.name] = read(trial, own)
-        if trial.faults or own.name not in features:
-            features[own.name] = np.zeros(len(own.cells))
-            if known.kinds.get(own.name) != "number":
-                del features[own.name]
-                table.notes.append(f"{own.name!r} never differs within a set, so was left out.")
+        with suppress(ValueError):
+            features[name] = read(trial, column)
+        if trial.faults or name not in features:
+            if known.kinds.get(name) == "number":  # the model has a term for it
+                features[name] = np.zeros(len(column.cells))
+            else:
+                features.pop(name, None)
+                table.notes.append(f"{name!r} never differs within a set, so was left out.")
     guessed = [n for n, x in features.items() if isinstance(x, Labels) and not layout.is_text(n)]
     if guessed:
         table.notes.append(f"Read as labels, with a weight for each value: {listing(guessed)}.")
@@ -89,116 +103,146 @@ def read_features(
 
 
 def _prepared(long: Long, name: str, known: Known) -> _Column:
-    """A value that is the same throughout each set is spread over the set's gaps."""
+    """The cells to be read. If the column has one value for each set, that fills the set's gaps."""
     layout, raw, sets = long.layout, long.features[name], long.sets.codes
     offered = np.broadcast_to(long.available, raw.shape) & ~long.absent.get(name, np.False_)
+    if name in layout.context:
+        return _context_column(long, name, offered)
     needed = offered & ~long.outside
-    blank, context = "" if raw.dtype == cells.TEXT else np.nan, name in layout.context
+    kept = needed & ~_gaps(raw, name, layout) if layout.missing else needed
+    as_written = _Column(name, raw if kept.all() else np.where(kept, raw, _blank(raw)), needed)
 
-    def is_gap(part: np.ndarray) -> np.ndarray:
-        literal = part.dtype == cells.TEXT and layout.is_text(name)
-        gaps = part == "" if literal else cells.is_missing(part)
-        if layout.missing:
-            spelt = [*map(str.lower, layout.missing), *(f"{code}.0" for code in layout.missing)]
-            gaps |= np.isin(np.strings.lower(cells.as_text(part)), np.array(spelt, cells.TEXT))
-        return gaps
-
-    kept = needed & ~is_gap(raw) if layout.missing else needed
-    own = _Column(name, raw if kept.all() else np.where(kept, raw, blank), needed)
-    top = np.flatnonzero(offered[:200] & ~is_gap(raw[:200]))  # which settle the usual case
+    # The first rows usually show that a column varies within a set, which spares the work below.
+    top = np.flatnonzero(offered[:200] & ~_gaps(raw[:200], name, layout))
     varies = ((sets[top][1:] == sets[top][:-1]) & (raw[top][1:] != raw[top][:-1])).any()
-    if not context and (varies or layout.legacy or name in known.weighted or name in long.absent):
-        return own
-    gaps = is_gap(raw)
-    rows = np.flatnonzero((needed if context else offered) & ~gaps)
-    first = np.full(sets.max() + 2, -1)
-    first[sets[rows[::-1]]] = rows[::-1]
-    source, differs = first[sets], np.zeros(len(raw), bool)
+    if varies or layout.legacy or name in known.weighted or name in long.absent:
+        return as_written
+    gaps = _gaps(raw, name, layout)
+    rows = np.flatnonzero(offered & ~gaps)
+    filled, source = _first_of_each_set(raw, sets, rows, offered)
+    if (raw != filled)[rows].any():
+        return as_written
+    if name in known.kinds or _describes_the_set(long, name, rows, needed & gaps):
+        return _Column(name, filled, offered & (source >= 0), idle=True)
+    return as_written
+
+
+def _context_column(long: Long, name: str, offered: np.ndarray) -> _Column:
+    """Each set's value in all of its rows. A set that has two values is bad."""
+    raw = long.features[name]
+    written = offered & ~long.outside & ~_gaps(raw, name, long.layout)
+    filled, source = _first_of_each_set(raw, long.sets.codes, np.flatnonzero(written), offered)
+    codes = cells.labels(raw, literal=True).codes  # two spellings of a label are one value
+    long.fault(
+        written & (raw != filled) & (codes != codes[source]),
+        lambda i: (
+            f"{long.cell(i, name, raw)}, but {long.cell(source[i], name, raw)}: a column of "
+            "--context must be the same throughout a set"
+        ),
+    )
+    return _Column(name, filled, offered)
+
+
+def _first_of_each_set(
+    raw: np.ndarray, sets: np.ndarray, rows: np.ndarray, offered: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each offered row, the cell of its set's first among `rows`; and that row, or −1."""
+    first = np.full(sets.max() + 2, -1)  # the last entry serves the rows with no id
+    first[sets[rows[::-1]]] = rows[::-1]  # backwards, so that the first row is written last
+    source = first[sets]
     filled = raw[source]
-    filled[~offered | (source < 0)] = blank
-    differs[rows] = (raw != filled)[rows]
-    if context:
-        codes = cells.labels(raw, literal=True).codes
-        long.fault(
-            differs & (codes != codes[source]),
-            lambda i: (
-                f"{long.cell(i, name, raw)}, but {long.cell(source[i], name, raw)}: a column of "
-                "--context must be the same throughout a set"
-            ),
-        )
-        return _Column(name, filled, offered)
-    if differs.any() or not (name in known.kinds or _is_the_sets(long, name, rows, needed & gaps)):
-        return own
-    return _Column(name, filled, offered & (source >= 0), idle=True)
+    filled[~offered | (source < 0)] = _blank(raw)
+    return filled, source
 
 
-def _is_the_sets(long: Long, name: str, rows: np.ndarray, gaps: np.ndarray) -> bool:
-    """Whether `rows` show a column to be the set's own, and not like "1 or blank" or a lost one."""
+def _blank(raw: np.ndarray) -> str | float:
+    return "" if raw.dtype == cells.TEXT else np.nan
+
+
+def _gaps(raw: np.ndarray, name: str, layout: Layout) -> np.ndarray:
+    """Whether each cell is missing, or is one of the values of --missing."""
+    literal = raw.dtype == cells.TEXT and layout.is_text(name)
+    gaps = raw == "" if literal else cells.is_missing(raw)
+    if layout.missing:
+        spelt = [*map(str.lower, layout.missing), *(f"{code}.0" for code in layout.missing)]
+        gaps |= np.isin(np.strings.lower(cells.as_text(raw)), np.array(spelt, cells.TEXT))
+    return gaps
+
+
+def _describes_the_set(long: Long, name: str, rows: np.ndarray, gaps: np.ndarray) -> bool:
+    """Whether a column whose filled `rows` agree within each set is about the set, as income is.
+
+    It might instead be about the items, with 1 for some and a blank for the others. Or it might
+    have lost its values. In both cases its `gaps` are faults.
+    """
     sets, raw = long.sets.codes + 1, long.features[name]
-    if not len(rows):
+    if not len(rows):  # an empty column is harmless, unless it was asked for or holds errors
         return long.layout.features is None and not cells.among(raw, cells.ERRORS).any()
-    present, lacking = np.bincount(sets[rows], minlength=sets.max() + 1), np.bincount(sets, gaps)
-    inside = np.bincount(sets[rows], ~long.outside[rows], minlength=len(present))
-    whole, partial = ((inside > 1) & (lacking == 0)).sum(), ((present > 0) & (lacking > 0)).sum()
-    return bool(whole and (not partial or (partial <= whole and (raw != raw[rows[0]])[rows].any())))
+    filled = np.bincount(sets[rows], minlength=sets.max() + 1)
+    filled_items = np.bincount(sets[rows], ~long.outside[rows], minlength=len(filled))
+    lacking = np.bincount(sets, gaps)
+    full_sets = ((filled_items > 1) & (lacking == 0)).sum()
+    partial_sets = ((filled > 0) & (lacking > 0)).sum()
+    if not partial_sets:
+        return bool(full_sets)
+    has_several_values = (raw != raw[rows[0]])[rows].any()
+    return bool(partial_sets <= full_sets and has_several_values)
 
 
-def _readings(column: np.ndarray, decimal: str | None, legacy: bool) -> Readings:
-    """A given mark holds, but for a column that only the other one can read, such as 4.5."""
-    found = cells.readings(column, decimal or ".,", legacy)
-    (given, *_) = found.values()
-    if decimal and not legacy and (np.isnan(given) & ~cells.is_missing(column)).any():
-        (other,) = cells.readings(column, ".,".replace(decimal, "")).values()
+def _readings(raw: np.ndarray, decimal: str | None, legacy: bool) -> Readings:
+    """Use the given decimal mark, unless only the other can read the column, as with 4.5."""
+    found = cells.readings(raw, decimal or ".,", legacy)
+    given = next(iter(found.values()))
+    if decimal and not legacy and (np.isnan(given) & ~cells.is_missing(raw)).any():
+        (other,) = cells.readings(raw, "," if decimal == "." else ".").values()
         if (np.isnan(given) | (given == other)).all():
             return Readings({"": other}, found.unit)
     return found
 
 
-def _mostly_numbers(own: _Column) -> bool:
-    parsed = ~np.isnan(next(iter((own.found or {}).values())))
-    return bool(parsed.all() or parsed.sum() >= (~parsed & ~cells.is_missing(own.cells)).sum())
+def _mostly_numbers(column: _Column) -> bool:
+    parsed = column.parsed
+    return bool(parsed.all() or parsed.sum() >= (~parsed & ~cells.is_missing(column.cells)).sum())
 
 
-def _holds_numbers(long: Long, own: _Column) -> bool:
-    """A few words among numbers are faults of their rows. A few numbers among words are a doubt."""
-    if _mostly_numbers(own):
+def _holds_numbers(long: Long, column: _Column) -> bool:
+    """A few words among numbers make their sets bad. A few numbers among words are refused."""
+    if _mostly_numbers(column):
         return True
-    column, parsed = own.cells, ~np.isnan(next(iter((own.found or {}).values())))
-    digits = parsed & ~np.strings.isalpha(column)  # "no" may be one label among others
+    name, texts, parsed = column.name, column.cells, column.parsed
+    digits = parsed & ~np.strings.isalpha(texts)  # "no" parses as 0, but may be just a label
     if digits.any():
-        number, word = int(digits.argmax()), int((~parsed & ~cells.is_missing(column)).argmax())
+        number, word = int(digits.argmax()), int((~parsed & ~cells.is_missing(texts)).argmax())
         raise ValueError(
-            f"{own.name!r} mixes numbers and text: {long.row(number)} has {column[number]!r:.40} "
-            f"and {long.row(word)} has {column[word]!r:.40}. If they are all labels, pass "
-            + flag("text", own.name)
+            f"{name!r} mixes numbers and text: {long.row(number)} has {texts[number]!r:.40} "
+            f"and {long.row(word)} has {texts[word]!r:.40}. If they are all labels, pass "
+            + flag("text", name)
         )
-    doubts.not_labels(long, own.name, column)
+    doubts.not_labels(long, name, texts)
     return False
 
 
-def _numbers(long: Long, own: _Column, values: Array) -> Array:
-    name, raw = own.name, long.features[own.name]
-    codes = cells.readings(np.array([*long.layout.missing, ""], cells.TEXT), ".").popitem()[1]
-    percent = own.found is not None and "%" in own.found.unit
-    gaps = np.isin((values * 100).round(9) if percent else values, codes)
-    gaps = own.needed & (gaps | _blank(own.cells, values))
-    bad = own.needed & ~gaps & ~(abs(values) <= LARGEST)
+def _numbers(long: Long, column: _Column, values: Array) -> Array:
+    """The values, with 0 in each row that needs none or is at fault."""
+    name, raw = column.name, long.features[column.name]
+    (codes,) = cells.readings(np.array([*long.layout.missing, ""], cells.TEXT), ".").values()
+    percent = column.readings is not None and "%" in column.readings.unit
+    coded = np.isin((values * 100).round(9) if percent else values, codes)
+    empty = np.isnan(values)
+    empty[empty] = cells.is_missing(column.cells[empty])  # the other NaNs are unreadable cells
+    gaps = column.needed & (coded | empty)
+    bad = column.needed & ~gaps & ~(abs(values) <= LARGEST)
     wanted = f"a number (if the column holds labels, pass {flag('text', name)})"
     long.fault(gaps, lambda i: long.cell(i, name, raw, missing=True))
     long.bad_cells(bad & np.isnan(values), name, raw, wanted)
     long.bad_cells(bad & ~np.isnan(values), name, raw, f"within ±{LARGEST:g}")
-    own.needed = own.needed & ~gaps & ~bad
-    return np.where(own.needed, values, 0.0)
+    column.needed = column.needed & ~gaps & ~bad
+    return np.where(column.needed, values, 0.0)
 
 
-def _blank(column: np.ndarray, values: Array) -> np.ndarray:
-    blank = np.isnan(values)
-    blank[blank] = cells.is_missing(column[blank])
-    return blank
-
-
-def _levels(long: Long, own: _Column, most: int) -> Labels:
-    name, levels = own.name, cells.labels(own.cells, long.layout.is_text(own.name))
+def _levels(long: Long, column: _Column, most: int) -> Labels:
+    name = column.name
+    levels = cells.labels(column.cells, long.layout.is_text(name))
     if len(levels.spellings) > most:
         raise Refused(
             f"{name!r} is text with at least {len(levels.spellings):,} values, such as "
@@ -206,10 +250,12 @@ def _levels(long: Long, own: _Column, most: int) -> Labels:
             f"out of --features; if not, raise --max-levels from {most}"
         )
     keys = set(map(cells.key, levels.spellings))
-    if stops := [x for x in levels.spellings if x[-1] in ".,;" and cells.key(x[:-1]) in keys]:
+    punctuated = [x for x in levels.spellings if x[-1] in ".,;" and cells.key(x[:-1]) in keys]
+    if punctuated:
         long.table.warnings.append(
-            f"{name!r} has {listing(stops)} with and without its last mark, read as two labels."
+            f"{name!r} has {listing(punctuated)} with and without its last mark, read as two "
+            "labels."
         )
-    gaps = own.needed & (levels.codes < 0)
+    gaps = column.needed & (levels.codes < 0)
     long.fault(gaps, lambda i: long.cell(i, name, long.features[name], missing=True))
     return levels

@@ -25,12 +25,14 @@ class Long:
     origin: np.ndarray  # each row's position in the table
     sets: Labels
     items: Labels
-    chosen: Array | None = None
-    available: Any = True
+    chosen: Array | None = None  # 1, 0, or NaN where the cell could not be read
+    available: Any = True  # a flag for each row, or True for all
     offered_by: list[str] = field(default_factory=list)  # the columns that `available` is from
-    features: dict[str, np.ndarray] = field(default_factory=dict)  # and the context
-    absent: dict[str, np.ndarray] = field(default_factory=dict)  # no such column for this item
-    headings: dict[str, list[str]] = field(default_factory=dict)  # a stem's column for each item
+    features: dict[str, np.ndarray] = field(default_factory=dict)  # the context's columns too
+    # For each stem of a wide table: the rows whose item has no such column, and each item's column.
+    absent: dict[str, np.ndarray] = field(default_factory=dict)
+    headings: dict[str, list[str]] = field(default_factory=dict)
+    # Each fault flags its rows, and has a function that describes it for one of them.
     faults: list[tuple[np.ndarray, Callable[[int], str]]] = field(default_factory=list)
 
     @property
@@ -38,7 +40,7 @@ class Long:
         """Whether each row is "none of these"."""
         name = self.layout.outside_item
         found = [name is not None and plain(item) == plain(name) for item in self.items.spellings]
-        return np.array([*found, False])[self.items.codes]
+        return cells.by_code(found, self.items.codes, empty=False)
 
     def fault(self, rows: np.ndarray, describe: Callable[[int], str]) -> None:
         if rows.any():
@@ -52,7 +54,8 @@ class Long:
         heading = self.headings[name][self.items.codes[i]] if name in self.headings else name
         cell = str(cells.as_text(column[i : i + 1])[0])
         if missing or cell in cells.MISSING:
-            return f"{self.row(i)} has a missing value in {heading!r}" + f" ({cell})" * bool(cell)
+            written = f" ({cell})" if cell else ""
+            return f"{self.row(i)} has a missing value in {heading!r}{written}"
         return f"{self.row(i)} has {cell!r:.60} in {heading!r}"
 
     def bad_cells(self, rows: np.ndarray, name: str, column: np.ndarray, wanted: str) -> None:
@@ -68,17 +71,21 @@ class Long:
         if (value := self.layout.chosen_value) is None:
             values = self._flags(column)
         else:
-            values = 1.0 * cells.among(column, [value, *names(value)])
+            values = cells.among(column, [value, *names(value)]).astype(float)
             if not values.any() and self.layout.outside is None:
                 held = listing(cells.labels(column).spellings, 10)
                 raise ValueError(f"--chosen-value is {value!r}, but {name!r} holds only {held}")
-            if self.layout.outside is not None:  # where no answer must not pass for "none"
+            if self.layout.outside is not None:
+                # If unchosen rows have a mark of their own, a blank is a question left unanswered.
+                # It must not be taken for a choice of "none of these".
                 blank = cells.is_missing(column)
-                values[blank & (~blank & (values == 0)).any()] = np.nan
+                if (~blank & (values == 0)).any():
+                    values[blank] = np.nan
         self.bad_cells(np.isnan(values) & needed, name, column, "1/0, TRUE/FALSE or yes/no")
         self.chosen = values
 
     def mark_available(self, name: str, column: np.ndarray, present: Any = True) -> None:
+        """A column that was found by its name alone is refused if a tenth of it is not flags."""
         values, guessed = self._flags(column), not self.layout.available
         blank = cells.is_missing(column)
         present = present & ~(blank & self.outside)
@@ -93,7 +100,8 @@ class Long:
             self.table.notes.append(f"A blank in {name!r} was taken to mean not on offer.")
         self.bad_cells(strange, name, column, wanted)
         if guessed and not self.layout.legacy and (strange & ~blank).sum() > present.sum() / 10:
-            raise ValueError(self.faults[-1][1](int((strange & ~blank).argmax())))
+            _, describe = self.faults[-1]
+            raise ValueError(describe(int((strange & ~blank).argmax())))
         self.available = (values == 1) | ~present
 
     def _flags(self, column: np.ndarray) -> Array:
@@ -107,9 +115,11 @@ class Long:
 
     def add_outside(self, name: str) -> None:
         """Give each set that lacks one a row for "none of these", chosen where no other is."""
-        (ids, first), size = np.unique(self.sets.codes, return_index=True), len(self.origin)
+        size = len(self.origin)
+        ids, first = np.unique(self.sets.codes, return_index=True)
+        # The new rows go at the end, each as a copy of its set's first row.
         first = first[(ids >= 0) & ~np.isin(ids, self.sets.codes[self.outside])]
-        spellings = self.items.spellings + [name] * (not self.outside.any())
+        spellings = self.items.spellings if self.outside.any() else [*self.items.spellings, name]
         code = list(map(plain, spellings)).index(plain(name))
 
         def copied(values: np.ndarray) -> np.ndarray:
@@ -127,8 +137,8 @@ class Long:
         self.faults = [(padded(rows, False), describe) for rows, describe in self.faults]
         if self.chosen is not None:
             self.chosen = padded(self.chosen, 0.0)
-            none = ~np.isin(self.sets.codes, self.sets.codes[self.chosen == 1])
-            self.chosen[none & self.outside] = 1
+            nothing_chosen = ~np.isin(self.sets.codes, self.sets.codes[self.chosen == 1])
+            self.chosen[nothing_chosen & self.outside] = 1
 
 
 def from_long(table: Table, layout: Layout, with_choice: bool) -> Long:
@@ -145,7 +155,8 @@ def from_long(table: Table, layout: Layout, with_choice: bool) -> Long:
 
     taken = {fold(name) for name in (*parts, *layout.landmarks)}
     usual = [name for name in table.names if fold(name) in AVAILABILITY and fold(name) not in taken]
-    if not turned_off(table, layout) and (available := layout.available or next(iter(usual), None)):
+    available = layout.available or next(iter(usual), None)
+    if available and not turned_off(table, layout):
         long.offered_by = [available]
         long.mark_available(available, table[available])
         taken.add(fold(available))
@@ -165,10 +176,12 @@ def from_long(table: Table, layout: Layout, with_choice: bool) -> Long:
 
 
 def turned_off(table: Table, layout: Layout) -> bool:
+    """Whether --available none was given, and is not the name of a column."""
     return fold(layout.available or "") == "none" and table.find("none") is None
 
 
 def id_columns(table: Table, layout: Layout) -> list[str]:
+    """The columns of --set. A comma separates two, unless it is part of a column's name."""
     whole = layout.set or ""
     return [whole] if whole and table.find(whole) is not None else names(whole)
 
@@ -179,6 +192,7 @@ def _ids(table: Table, layout: Layout, name: str) -> Labels:
     codes, spellings = cells.labels(table[name], literal, exact=literal)
     written = np.flatnonzero(codes >= 0)
     sparse = codes[0] >= 0 and len(written) <= 0.7 * len(codes) and not layout.legacy
+    # An id that stands in two neighbouring rows shows that the blanks are gaps after all.
     if sparse and not ((np.diff(written) == 1) & (np.diff(codes[written]) == 0)).any():
         table.notes.append(f"A blank in {name!r} was taken to repeat the id above it.")
         codes = codes[written].repeat(np.diff(written, append=len(codes)))
@@ -206,12 +220,13 @@ def _mark_chosen(long: Long, name: str, column: np.ndarray) -> None:
     items = {plain(item): code for code, item in enumerate(long.items.spellings)}
     if layout.outside_item is not None:
         items.setdefault(plain(layout.outside_item), len(items))
-    named = np.array([*(items.get(plain(x), -1) for x in answers.spellings), -1])
-    if layout.item and not layout.chosen_value and not layout.legacy and (named[:-1] >= 0).all():
+    named = [items.get(plain(answer), -1) for answer in answers.spellings]
+    if layout.item and not layout.chosen_value and not layout.legacy and -1 not in named:
         first = pd.Series(answers.codes).groupby(long.sets.codes).transform("first").to_numpy()
-        flags = not np.isnan(cells.flags(np.array(answers.spellings, cells.TEXT))).any()
-        if not flags and (first == answers.codes).all():
-            long.chosen = 1.0 * (named[answers.codes] == long.items.codes)
+        all_flags = not np.isnan(cells.flags(np.array(answers.spellings, cells.TEXT))).any()
+        if not all_flags and (first == answers.codes).all():
+            chosen_item = cells.by_code(named, answers.codes, empty=-1)
+            long.chosen = (chosen_item == long.items.codes).astype(float)
             long.bad_cells(answers.codes < 0, name, column, "an item")
             return
     long.mark_chosen(name, column)

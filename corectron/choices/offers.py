@@ -1,4 +1,4 @@
-"""One set's rows as an action set. They are valid already, and it remembers what it answered."""
+"""One set's rows as an action set, for speed without the checks that they have passed already."""
 
 from typing import Any
 
@@ -9,7 +9,10 @@ from corectron.actions import ActionSet
 
 
 class Offer(ActionSet):
-    """An action is one row. Among equal scores the later row wins."""
+    """An action is one row. Among equal scores the later row wins.
+
+    `picks` records the row of every answer, from which the model counts its hits.
+    """
 
     rows: Array
 
@@ -25,7 +28,7 @@ class Offer(ActionSet):
         return True
 
     def same(self, a: Array, b: Array) -> bool:
-        return False  # equal rows have been recognised by their bytes
+        return False  # only rows that differ get here, as the learner first compares their bytes
 
 
 class Basket(Offer):

@@ -20,7 +20,7 @@ from corectron.choices.terms import Term, terms_of
 from corectron.tables.cells import Labels
 from corectron.tables.table import fold, listing
 
-MAX_ITEMS = 1000  # that get a constant each
+MAX_ITEMS = 1000  # the most items that may have a constant each
 
 
 def replay(
@@ -73,8 +73,8 @@ def replay(
         missing=missing, context=context, several=several or None,
     )  # fmt: skip
     if "features" in given:
-        personal = list(map(fold, given.get("context", ())))
-        given["features"] = [name for name in given["features"] if fold(name) not in personal]
+        in_context = list(map(fold, given.get("context", ())))
+        given["features"] = [name for name in given["features"] if fold(name) not in in_context]
     tuning = {
         "lam": lam,
         "rehearse": None if rehearse is None else whole(rehearse, "--rehearse", least=0),
@@ -90,21 +90,21 @@ def replay(
     if layout.several and (model._settings() if model else tuning)["rehearse"]:
         raise ValueError("--rehearse cannot be used with --several")
     if model is None:
-        sets = read_sets(data, layout, reading, True, Known())
+        sets = read_sets(data, layout, reading, with_choice=True, known=Known())
         constants = constants and bool((sets.named.codes >= 0).any())
     else:
         sets, constants = model._read(data, reading), model.constants
     if shuffle is not None:
         sets = sets.shuffled(shuffle)
-    terms = _terms(sets, layout, constants, max(max_levels or 0, MAX_ITEMS))
+    terms = _terms_within_limit(sets, layout, constants, max(max_levels or 0, MAX_ITEMS))
     if model is None:
-        model = _new(replace(layout, decimal=decimal), sets, terms, constants, tuning)
+        model = _new_model(replace(layout, decimal=decimal), sets, terms, constants, tuning)
     else:
         model._grow(terms)
     return _play(model, sets)
 
 
-def _terms(sets: Sets, layout: Layout, constants: bool, most: int) -> list[Term]:
+def _terms_within_limit(sets: Sets, layout: Layout, constants: bool, most: int) -> list[Term]:
     items = len(sets.items.spellings)
     if constants and layout.labelled and items > most:
         raise ValueError(
@@ -120,7 +120,7 @@ def _terms(sets: Sets, layout: Layout, constants: bool, most: int) -> list[Term]
     return terms_of(sets, constants)
 
 
-def _new(
+def _new_model(
     layout: Layout, sets: Sets, terms: list[Term], constants: bool, tuning: dict[str, Any]
 ) -> ChoiceModel:
     if not terms:
@@ -130,7 +130,8 @@ def _new(
     lam = tuning["lam"]
     if lam is None:  # the paper's λ = d, with d as the first set shows it
         items = int((sets.named.codes[: sets.sizes[0]] >= 0).sum())
-        lam = len(sets.features) + (constants + len(sets.context)) * items
+        weights_per_item = len(sets.context) + 1 if constants else len(sets.context)
+        lam = len(sets.features) + weights_per_item * items
     learner = new_learner(len(terms), lam, tuning["rehearse"] or 0, tuning["power"] or 0)
     layout = replace(layout, features=list(sets.features))
     return ChoiceModel(layout, constants, terms, learner, np.zeros(len(terms)))
@@ -139,6 +140,7 @@ def _new(
 def _continued(
     model: Any, given: dict[str, Any], constants: bool, tuning: dict[str, Any]
 ) -> ChoiceModel:
+    """A copy of a saved model that reads the new table as `given` says."""
     if not isinstance(model, ChoiceModel):
         raise ValueError(f"--model must come from replay, but this is a {type(model).__name__}")
     for role in ("features", "context"):
@@ -148,29 +150,31 @@ def _continued(
                 f"the model's --{role} cannot be changed, and it has {listing(saved) or 'none'}"
             )
     changed = [name for name, x in model._settings().items() if tuning[name] not in (None, x)]
-    if changed or model.constants > constants:
-        what = f"--{changed[0]}" if changed else "constants"
-        raise ValueError(f"a saved model's {what} cannot be changed")
-    if given.get("wide") and not model.layout.wide:
+    if changed:
+        raise ValueError(f"a saved model's --{changed[0]} cannot be changed")
+    if model.constants and not constants:
+        raise ValueError("a saved model's constants cannot be changed")
+    if given.get("wide") and not model.layout.wide:  # forget what only a long table has
         given = {"set": None, "item": None, "chosen_value": None} | given
     return replace(copy.deepcopy(model), layout=replace(model.layout, **given))
 
 
 def _play(model: ChoiceModel, sets: Sets) -> Report:
-    alarms, notes = sets.facts.warnings + diagnostics.give_aways(sets), list(sets.facts.notes)
-    if sure := int((sets.sizes == sets.taken).sum()):
-        doubtful = 2 * sure > len(sets.sizes) and not model.layout.legacy
-        (alarms if doubtful else notes).append(
-            f"Sets with {'every item chosen' if model.layout.several else 'only one item'}, which "
-            f"every method gets right: {sure:,}." + " Check --set." * doubtful
-        )
-    for alarm in alarms:
-        warnings.warn(alarm, UserWarning, stacklevel=3)
+    cautions, notes = sets.facts.warnings + diagnostics.give_aways(sets), list(sets.facts.notes)
+    if forced := int((sets.sizes == sets.taken).sum()):
+        kind = "every item chosen" if model.layout.several else "only one item"
+        sentence = f"Sets with {kind}, which every method gets right: {forced:,}."
+        if 2 * forced > len(sets.sizes) and not model.layout.legacy:
+            cautions.append(f"{sentence} Check --set.")
+        else:
+            notes.append(sentence)
+    for caution in cautions:
+        warnings.warn(caution, UserWarning, stacklevel=3)
     if idle := diagnostics.idle(sets):
-        hint = " --context gives such a column a weight for each item." * model.layout.labelled
-        notes.append(
-            f"These never differ within a set, so they teach nothing: {listing(idle)}.{hint}"
-        )
+        sentence = f"These never differ within a set, so they teach nothing: {listing(idle)}."
+        if model.layout.labelled:
+            sentence += " --context gives such a column a weight for each item."
+        notes.append(sentence)
     if model.constants and (rare := diagnostics.met_once(sets)):
         notes.append(f"These items occur only once, so may be misspelt: {listing(rare)}.")
     averaged, last = model._learn(sets)
@@ -178,6 +182,14 @@ def _play(model: ChoiceModel, sets: Sets) -> Report:
         {"last": last, "averaged": averaged} | diagnostics.baselines(model, sets),
         index=pd.Index(sets.ids, name="set"),
     )
-    rates = {str(name): float(rate) for name, rate in hits.mean().items()}
-    skipped, understood = sets.facts.skipped, understanding(model, sets, idle)
-    return Report(len(hits), skipped, rates, model.weights, notes, alarms, hits, model, understood)
+    return Report(
+        rounds=len(hits),
+        skipped=sets.facts.skipped,
+        hit_rate={str(name): float(rate) for name, rate in hits.mean().items()},
+        weights=model.weights,
+        notes=notes,
+        warnings=cautions,
+        hits=hits,
+        model=model,
+        understood=understanding(model, sets, idle),
+    )

@@ -20,19 +20,19 @@ PREDICTORS = {
 
 
 def printable(text: str) -> str:
-    """Text from a file, with nothing left in it that a terminal would obey."""
+    """Text from a file, with every character escaped that a terminal would act on or not show."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def understanding(model: ChoiceModel, sets: Sets, unused: list[str]) -> dict[str, list[str]]:
-    """How the table was read, in a line or more under each heading."""
+    """How the table was read, under headings. `unused` are the features that never differ."""
     layout, facts = model.layout, sets.facts
 
     def span(values: np.ndarray) -> str:
-        low, high = (f"{x + 0:,.6g}" for x in (values.min(), values.max()))
+        low, high = (f"{x + 0:,.6g}" for x in (values.min(), values.max()))  # −0 + 0 is 0
         return low if low == high else f"{low} to {high}"
 
-    def met(labels: Labels) -> str:
+    def occurring(labels: Labels) -> str:
         codes = np.flatnonzero(np.bincount(labels.codes + 1)[1:])
         return listing(sorted(labels.spellings[code] for code in codes), 8)
 
@@ -40,19 +40,25 @@ def understanding(model: ChoiceModel, sets: Sets, unused: list[str]) -> dict[str
         if name in unused:
             return f"{name!r}, the same throughout each set"
         if isinstance(x, Labels):
-            return f"{name!r}, labels: {met(x)}"
+            return f"{name!r}, labels: {occurring(x)}"
         unit = facts.measures[name].unit if name in facts.measures else ""
         unit = " (10% is 0.1)" if "%" in unit else f" {unit}".rstrip()
         return f"{name!r}, a number: {span(x)}{unit}"
 
     by = "one for each row" if layout.wide else f"by {layout.set!r}"
-    items = [met(sets.items) + ", each with a constant" * model.constants]
     if not layout.labelled:
         items = ["unlabelled, so known by their place in the set"]
+    elif model.constants:
+        items = [f"{occurring(sets.items)}, each with a constant"]
+    else:
+        items = [occurring(sets.items)]
     if layout.outside_item is not None:
         items.append(f"{layout.outside_item!r} is none of these: in every set, with zero features")
-    left_out = [f"columns {listing(facts.unused, 8)}"] * bool(facts.unused)
-    left_out += [f"bad sets: {facts.skipped:,}"] * bool(facts.skipped)
+    left_out = []
+    if facts.unused:
+        left_out.append(f"columns {listing(facts.unused, 8)}")
+    if facts.skipped:
+        left_out.append(f"bad sets: {facts.skipped:,}")
     return {
         "Sets": [f"{len(sets.sizes):,}, {by}; {span(sets.taken)} chosen out of {span(sets.sizes)}"],
         "Items": items,
@@ -101,9 +107,9 @@ class Report:
         width = max(len(name) for name in (*PREDICTORS.values(), *(name for name, _ in weights)))
         lines = ["How the table was read"]
         for heading, texts in self.understood.items():
-            lines += [f"  {heading * (not i):12}  {text}" for i, text in enumerate(texts)]
+            lines += [f"  {'' if i else heading:12}  {text}" for i, text in enumerate(texts)]
         lines += [f"  {note}" for note in self.notes]
-        played = f"{self.rounds:,} choice{'s' * (self.rounds != 1)}"
+        played = "1 choice" if self.rounds == 1 else f"{self.rounds:,} choices"
         lines += ["", f"Hit rate over {played}, each predicted before it was learned from"]
         if self.model.layout.several:
             lines += ["It counts the share of the m chosen items that are among the m predicted"]

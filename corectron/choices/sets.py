@@ -20,8 +20,8 @@ from corectron.tables.cells import Labels, key
 from corectron.tables.files import open_table
 from corectron.tables.table import Refused, Table, from_frame
 
-MAX_LEVELS = 100  # of a text feature
-PREVIEW = 3000  # rows
+MAX_LEVELS = 100  # the most values of a text feature
+PREVIEW = 3000  # the rows on which a layout is tried before the whole table is read
 
 
 class Facts(NamedTuple):
@@ -31,8 +31,8 @@ class Facts(NamedTuple):
     warnings: list[str]
     skipped: int
     measures: dict[str, Measure]
-    offered_by: list[str]
-    unused: list[str]  # columns
+    offered_by: list[str]  # the columns that say what is available
+    unused: list[str]  # the columns that were not read
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Sets:
     ids: np.ndarray  # one per set
     sizes: np.ndarray  # one per set
     items: Labels
-    named: Labels  # the items, but for those known only by their place
+    named: Labels  # as `items`, but with the code −1 for an item that is known only by its place
     chosen: np.ndarray  # a flag per row
     features: dict[str, Array | Labels]
     context: dict[str, Array | Labels]  # also with an entry per row
@@ -58,6 +58,8 @@ class Sets:
         return np.add.reduceat(self.chosen.astype(int), self.starts)
 
     def take(self, rows: np.ndarray, **changes: Any) -> "Sets":
+        """A copy with these rows. `changes` give the fields that have an entry per set."""
+
         def part(values: Any) -> Any:
             if isinstance(values, dict):
                 return {name: part(column) for name, column in values.items()}
@@ -69,14 +71,14 @@ class Sets:
         return replace(self, **{name: part(getattr(self, name)) for name in by_row}, **changes)
 
     def shuffled(self, seed: int) -> "Sets":
-        order = np.random.default_rng(whole(seed, "--shuffle", least=0)).permutation(
-            len(self.sizes)
-        )
+        rng = np.random.default_rng(whole(seed, "--shuffle", least=0))
+        order = rng.permutation(len(self.sizes))
         rows = np.repeat(order.argsort(), self.sizes).argsort(kind="stable")
         return self.take(rows, ids=self.ids[order], sizes=self.sizes[order])
 
 
 def read_sets(data: Any, layout: Layout, reading: Reading, with_choice: bool, known: Known) -> Sets:
+    """The sets of a pandas DataFrame or a file. Without `with_choice`, none need show a choice."""
     most = MAX_LEVELS if reading.max_levels is None else whole(reading.max_levels, "--max-levels")
 
     def interpret(table: Table, layout: Layout) -> tuple[Long, Any]:
@@ -93,6 +95,7 @@ def read_sets(data: Any, layout: Layout, reading: Reading, with_choice: bool, kn
         return long, read
 
     def attempt(layout: Layout) -> tuple[Long, np.ndarray]:
+        """The first rows under this layout, and whether each is in a bad set."""
         long = interpret(preview.below(headers), layout)[0]
         return long, _bad_sets(long)[long.sets.codes]
 
@@ -104,14 +107,15 @@ def read_sets(data: Any, layout: Layout, reading: Reading, with_choice: bool, kn
     if len(preview.rows) == PREVIEW:
         try:
             attempt(layout)
-        except Refused:  # a feature is an id
+        except Refused:  # such as a feature that is an id: fail before reading a large file
             raise
         except ValueError:
             pass  # later rows may settle it
         table = first_rows(None)
     if headers:
         rows = ", ".join(map(str, table.rows[:headers]))
-        table.notes.append(f"Left out as more of the header: row{'s' * (headers > 1)} {rows}.")
+        noun = "row" if headers == 1 else "rows"
+        table.notes.append(f"Left out as more of the header: {noun} {rows}.")
     table = table.below(headers)
     long, (features, measures) = interpret(table, layout)
     bad = _bad_sets(long)
@@ -141,18 +145,26 @@ def _bad_sets(long: Long) -> np.ndarray:
 
 def _refuse_or_skip(long: Long, bad: np.ndarray, hint: str, skip_bad: bool) -> None:
     codes = long.sets.codes
-    first = codes == codes[bad[codes].argmax()]
-    rows, describe = next(fault for fault in long.faults if fault[0][first].any())
-    cause = describe(int((rows & first).argmax())) + f". {hint}" * bool(hint)
+    first_bad_set = codes == codes[bad[codes].argmax()]
+    for rows, describe in long.faults:
+        if (rows & first_bad_set).any():
+            cause = describe(int((rows & first_bad_set).argmax()))
+            break
+    if hint:
+        cause += f". {hint}"
     count = f"{bad.sum():,} of {len(bad):,} sets"
     if bad.all():
         raise ValueError(f"every set has some fault. The first: {cause}")
     if not skip_bad:
         skipping = f"--skip-bad would leave out {count}"
         raise ValueError(f"{cause} (or {skipping})" if hint else f"{cause}. {skipping}")
-    (long.table.warnings if bad.mean() > 0.5 else long.table.notes).append(
-        f"Skipped {count}. The first: {cause}" + "." * (not hint)
-    )
+    sentence = f"Skipped {count}. The first: {cause}"
+    if not hint:  # a hint ends in a flag, which must not be copied with a full stop
+        sentence += "."
+    if bad.mean() > 0.5:
+        long.table.warnings.append(sentence)
+    else:
+        long.table.notes.append(sentence)
 
 
 def _group(
@@ -161,12 +173,12 @@ def _group(
     layout, table, codes = long.layout, long.table, long.sets.codes
     context = {name: features.pop(name) for name in layout.context}
     keys = [key(item) for item in long.items.spellings]
-    ranks = np.append(np.array(keys, object).argsort().argsort(), -1)[long.items.codes]
-    # Ties go by position. Sorting by value keeps the order of the rows, which may give the choice
-    # away, and as far as possible the items' names out of it.
+    name_ranks = np.append(np.array(keys, object).argsort().argsort(), -1)[long.items.codes]
+    # Among equal scores the later row wins, and the file's order of rows may give the choice away.
+    # So each set is sorted by its features, and by the items' names only where those are equal.
     by = [values for values in features.values() if not isinstance(values, Labels)]
     by += [x.codes for x in features.values() if isinstance(x, Labels) and not layout.labelled]
-    order = _sorted(codes, *by, ranks)
+    order = _sorted(codes, *by, name_ranks)
     kept = order[(long.available & ~bad[codes])[order]]
     good, sizes = np.unique(codes[kept], return_counts=True)
     chosen = np.zeros(len(codes), bool) if long.chosen is None else long.chosen == 1
@@ -174,8 +186,10 @@ def _group(
     if not layout.labelled:
         named = named._replace(codes=np.where(long.outside, named.codes, -1))
     unused = [name for j, name in enumerate(table.names) if name and j not in table.used]
-    told = (table.notes + table.warnings, []) if layout.legacy else (table.notes, table.warnings)
-    facts = Facts(*told, int(bad.sum()), measures, long.offered_by, unused)
+    notes, warnings = table.notes, table.warnings
+    if layout.legacy:  # the first release gave no warnings while reading
+        notes, warnings = notes + warnings, []
+    facts = Facts(notes, warnings, int(bad.sum()), measures, long.offered_by, unused)
     everything = Sets(good, sizes, long.items, named, chosen, features, context, facts)
     return everything.take(
         kept, ids=pd.Series(list(long.sets.spellings), dtype=object).to_numpy()[good]
@@ -183,7 +197,7 @@ def _group(
 
 
 def _sorted(codes: np.ndarray, first: np.ndarray, *others: np.ndarray) -> np.ndarray:
-    """The order by all these keys. Most rows need only the first two, which is far quicker."""
+    """The order by all these keys. For speed, `others` sort only the rows that are still tied."""
     order = np.lexsort((first, codes))
     same = (np.diff(codes[order]) == 0) & (np.diff(first[order]) == 0)
     tied = np.append(same, False) | np.append(False, same)
@@ -193,9 +207,10 @@ def _sorted(codes: np.ndarray, first: np.ndarray, *others: np.ndarray) -> np.nda
 
 
 def _check_sets(long: Long) -> None:
+    """Add the faults that show in a set as a whole."""
     ids, codes = long.sets.spellings, long.sets.codes.copy()
-    orphans = codes < 0
-    codes[orphans] = len(ids) + np.arange(orphans.sum())  # each counts as a bad set
+    without_id = codes < 0
+    codes[without_id] = len(ids) + np.arange(without_id.sum())  # each such row is one bad set
     long.sets, available = Labels(codes, ids), np.broadcast_to(long.available, codes.shape)
     overlong = np.isin(long.origin, long.table.overlong)
     if overlong.any():  # first, since shifted cells cause other faults
@@ -208,14 +223,15 @@ def _check_sets(long: Long) -> None:
         return f"{long.items.spellings[long.items.codes[i]]!r:.60}"
 
     if long.chosen is not None:
-        chosen, guessed = long.chosen == 1, f". {NOT_AVAILABILITY}" * (not long.layout.available)
+        chosen = long.chosen == 1
+        hint = "" if long.layout.available else f". {NOT_AVAILABILITY}"
         count = np.bincount(codes, chosen).astype(int)[codes]
         long.fault(count == 0, lambda i: f"{name(i)} has no chosen item")
         if not long.layout.several:
             long.fault(chosen & (count > 1), lambda i: f"{name(i)} has {count[i]} chosen items")
         long.fault(
             chosen & ~available,
-            lambda i: f"{name(i)} chose {item(i)}, which is unavailable{guessed}",
+            lambda i: f"{name(i)} chose {item(i)}, which is unavailable{hint}",
         )
     long.fault(
         np.bincount(codes, available)[codes] == 0, lambda i: f"{name(i)} has no available item"

@@ -16,21 +16,22 @@ from corectron.tables.table import TEXT, Table, flag, fold, listing
 
 
 def from_wide(table: Table, layout: Layout, with_choice: bool, known: Iterable[str]) -> Long:
-    """`known` are the items that a saved model has met."""
+    """A row for each choice and item. `known` are the items that a saved model has met."""
     chosen, stems, known = str(layout.chosen), layout.features or [], set(known)
-    named = table.find(chosen) is not None
-    column = cells.labels(table[chosen], layout.is_text(chosen)) if named else None
-    given = [answers.parts(x, layout) for x in column.spellings] if column else []
-    distinct = list(dict.fromkeys(x for each in given for x in each))
-    said = known | set(map(key, layout.codes.values()))
+    # `chosen` is either a column of answers, or the stem of a flag for each item.
+    has_answers = table.find(chosen) is not None
+    column = cells.labels(table[chosen], layout.is_text(chosen)) if has_answers else None
+    answer_parts = [answers.parts(x, layout) for x in column.spellings] if column else []
+    distinct = list(dict.fromkeys(x for parts in answer_parts for x in parts))
+    expected = known | set(map(key, layout.codes.values()))
     if layout.legacy:
-        said |= set(map(key, distinct))
+        expected |= set(map(key, distinct))
     elif not layout.codes:
-        said |= {k for answer in distinct for k in answers.spellings_of(answer)}
+        expected |= {k for answer in distinct for k in answers.spellings_of(answer)}
 
     roles = set() if layout.legacy else set(map(fold, layout.landmarks))
     names = [name for name in table.names if fold(name) not in roles]
-    by_stem, strays = columns_of(names, stems, said, layout)
+    by_stem, strays = columns_of(names, stems, expected, layout)
     items = {k: item for found in by_stem.values() for k, (item, _) in found.items()}
     for stem, found in by_stem.items():
         if not found and (table.find(stem) is None or not items):
@@ -38,76 +39,110 @@ def from_wide(table: Table, layout: Layout, with_choice: bool, known: Iterable[s
                 f"no columns are named like {stem}.ITEM, {stem}1 or ITEM_{stem}. "
                 f"The columns are {listing(table.names)}"
             )
-    if with_choice and named:
+    if with_choice and has_answers:
         if layout.chosen_value:
             raise ValueError(f"--chosen-value is for flags, but {chosen!r} names the chosen item")
-        whole = [x for k, x in items.items() if all(k in own for own in by_stem.values() if own)]
+        per_item = [found for found in by_stem.values() if found]
+        whole = [item for k, item in items.items() if all(k in found for found in per_item)]
         answers.check(distinct, layout, items, whole, settled=bool(known))
-    flags = {} if named else columns_of(names, [chosen], set(items), layout)[0][chosen]
+    flags = {} if has_answers else _columns_of_stem(chosen, names, items, layout)
     offers = _availability(table, layout, names, items)
     if not layout.legacy:
-        items = _real_items(table, layout, by_stem, items, said | {*flags, *offers})
+        items = _real_items(table, layout, by_stem, items, expected | {*flags, *offers})
     if strays := [name for name in strays if name not in {c for _, c in offers.values()}]:
         table.notes.append(f"These are named like a feature, but of no item: {listing(strays)}.")
 
-    count, keys = len(table.rows), list(items)
-    origin, codes = np.tile(np.arange(count), len(keys)), np.repeat(np.arange(len(keys)), count)
+    long, keys = _empty_long(table, layout, items), list(items)
+    if offered_by := [offers[k][1] for k in keys if k in offers]:
+        long.offered_by, stem = offered_by, layout.available or "av"
+        long.mark_available(stem, *_stacked(long, keys, stem, offers))
+    for stem, found in by_stem.items():
+        _add_feature(long, keys, stem, found)
+    if with_choice:
+        if flags.keys() & items:
+            long.mark_chosen(chosen, *_stacked(long, keys, chosen, flags))
+        else:
+            _mark_answers(long, column or cells.labels(table[chosen]), items)
+        if not known:
+            _note_never_chosen(long, distinct, items)
+    return long
+
+
+def _columns_of_stem(stem: str, names: list[str], items: dict[str, str], layout: Layout) -> Columns:
+    by_stem, _ = columns_of(names, [stem], set(items), layout)
+    return by_stem[stem]
+
+
+def _empty_long(table: Table, layout: Layout, items: dict[str, str]) -> Long:
+    """The sets and the items alone. All rows of the first item come before those of the second."""
+    origin = np.tile(np.arange(len(table.rows)), len(items))
+    codes = np.repeat(np.arange(len(items)), len(table.rows))
     parts = [cells.as_text(table[name]) for name in id_columns(table, layout)]
     ids: Any = parts[0] if parts else table.rows
     for part in parts[1:]:
         ids = ids + "/" + part
-    long = Long(table, layout, origin, Labels(origin, ids), Labels(codes, list(items.values())))
+    return Long(table, layout, origin, Labels(origin, ids), Labels(codes, list(items.values())))
 
-    def stacked(stem: str, found: Columns) -> tuple[np.ndarray, np.ndarray]:
-        """The stem's columns on end, and whether each row has one."""
-        long.headings[stem] = [found[k][1] if k in found else stem for k in keys]
-        parts = [table[found[k][1]] if k in found else np.full(count, "", TEXT) for k in keys]
-        mixed = len({part.dtype for part in parts}) > 1
-        column = np.concatenate([cells.as_text(part) if mixed else part for part in parts])
-        return column, np.isin(keys, list(found))[codes]
 
-    if offered_by := [offers[k][1] for k in keys if k in offers]:
-        long.offered_by, stem = offered_by, layout.available or "av"
-        long.mark_available(stem, *stacked(stem, offers))
-    for stem, found in by_stem.items():
-        if not found:
-            long.features[stem] = table[stem][origin]
-            continue
-        long.features[stem], present = stacked(stem, found)
-        if (absent := ~present & ~long.outside).any():
-            long.absent[stem], lacking = absent, [items[keys[c]] for c in np.unique(codes[absent])]
-            table.notes.append(
-                f"There is no {stem!r} column for {listing(lacking)}; it counts as 0."
-            )
+def _stacked(
+    long: Long, keys: list[str], stem: str, found: Columns
+) -> tuple[np.ndarray, np.ndarray]:
+    """The stem's columns one below another, and whether each row's item has such a column."""
+    long.headings[stem] = [found[k][1] if k in found else stem for k in keys]
+    blank = np.full(len(long.table.rows), "", TEXT)
+    parts = [long.table[found[k][1]] if k in found else blank for k in keys]
+    if len({part.dtype for part in parts}) > 1:
+        parts = [cells.as_text(part) for part in parts]
+    return np.concatenate(parts), np.isin(keys, list(found))[long.items.codes]
 
-    if with_choice and flags.keys() & items:
-        long.mark_chosen(chosen, *stacked(chosen, flags))
-    elif with_choice:
-        own = (column or cells.labels(table[chosen])).codes[origin]
-        meant = [{answers.item_of(x, layout, items) for x in each} for each in given] + [{None}]
-        long.chosen = np.array([[k in each for k in keys] for each in meant], float)[own, codes]
-        wanted = f"one of the {'codes' if layout.codes else 'items'} "
-        wanted += listing(list(layout.codes or items.values()))
-        bad = np.array([None in each for each in meant])[own]
-        long.bad_cells(bad, chosen, table[chosen][origin], wanted)
-    if long.chosen is not None and not known:
-        _never_chosen(long, distinct, items)
-    return long
+
+def _add_feature(long: Long, keys: list[str], stem: str, found: Columns) -> None:
+    if not found:  # one column serves all the items
+        long.features[stem] = long.table[stem][long.origin]
+        return
+    long.features[stem], present = _stacked(long, keys, stem, found)
+    if (absent := ~present & ~long.outside).any():
+        long.absent[stem] = absent
+        lacking = [long.items.spellings[code] for code in np.unique(long.items.codes[absent])]
+        long.table.notes.append(
+            f"There is no {stem!r} column for {listing(lacking)}; it counts as 0."
+        )
+
+
+def _mark_answers(long: Long, column: Labels, items: dict[str, str]) -> None:
+    """Mark as chosen the items that each row's answer names."""
+    layout, name = long.layout, str(long.layout.chosen)
+    meant = [
+        {answers.item_of(part, layout, items) for part in answers.parts(answer, layout)}
+        for answer in column.spellings
+    ]
+    meant.append({None})  # for the code −1, of a blank answer
+    codes = column.codes[long.origin]
+    names_item = np.array([[k in keys for k in items] for keys in meant], float)
+    long.chosen = names_item[codes, long.items.codes]
+    wanted = f"one of the {'codes' if layout.codes else 'items'} "
+    wanted += listing(list(layout.codes or items.values()))
+    bad = np.array([None in keys for keys in meant])[codes]
+    long.bad_cells(bad, name, long.table[name][long.origin], wanted)
 
 
 def _real_items(
-    table: Table, layout: Layout, by_stem: dict[str, Columns], items: dict[str, str], said: set[str]
+    table: Table,
+    layout: Layout,
+    by_stem: dict[str, Columns],
+    items: dict[str, str],
+    expected: set[str],
 ) -> dict[str, str]:
-    """Without the likes of "response" in response_time.
+    """The items without false ones, such as "response" from a column response_time.
 
-    With codes, an item must have one. Without, one that nothing else speaks of must have the stems
-    that all the others have.
+    If there are --codes, an item must have one. Otherwise an item that is not `expected` must have
+    every stem that all the expected ones have.
     """
     if layout.codes:
         real = set(map(key, [*layout.codes.values(), layout.outside or ""]))
         why = "have no code in --codes"
     else:
-        sure = said & items.keys()
+        sure = expected & items.keys()
         usual = [found for found in by_stem.values() if sure and sure <= found.keys()]
         real = sure | {k for k in items if all(k in found for found in usual)}
         why = "lack a feature and were never chosen. To keep one, give every item a code in --codes"
@@ -122,12 +157,13 @@ def _real_items(
 
 
 def _availability(table: Table, layout: Layout, names: list[str], items: dict[str, str]) -> Columns:
+    """Each item's column of availability. Questions such a column if it fits no item."""
     if turned_off(table, layout):
         return {}
     usual = [stem for stem in AVAILABILITY if stem not in map(fold, layout.features or ())]
     offers, unmatched = Columns(), []
     for stem in [layout.available] if layout.available else usual:
-        found = columns_of(names, [stem], set(items), layout)[0][stem]
+        found = _columns_of_stem(stem, names, items, layout)
         unmatched += [name for k, (_, name) in found.items() if k not in items]
         if not (offers and layout.legacy):
             offers = {k: v for k, v in found.items() if k in items} | offers
@@ -149,8 +185,8 @@ def _availability(table: Table, layout: Layout, names: list[str], items: dict[st
     return offers
 
 
-def _never_chosen(long: Long, distinct: list[str], items: dict[str, str]) -> None:
-    """Such an item may be a stray column, like price_paid."""
+def _note_never_chosen(long: Long, distinct: list[str], items: dict[str, str]) -> None:
+    """An item that nobody chose may come from a stray column, as "paid" does from price_paid."""
     taken = np.bincount(long.items.codes, (long.chosen == 1) | long.outside)
     never = [item for item, times in zip(items.values(), taken, strict=True) if not times]
     if never and len(never) < len(items):

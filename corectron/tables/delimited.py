@@ -11,7 +11,7 @@ from corectron.tables.options import FileOptions, Wanted
 from corectron.tables.rows import PREAMBLE, Row, collect, find_header
 from corectron.tables.table import Table
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -20,40 +20,47 @@ _MARKS = (
 
 
 def from_text(
-    data: bytes, layout: Wanted, reading: FileOptions, used: str, limit: int | None
+    data: bytes, layout: Wanted, reading: FileOptions, encoding: str, limit: int | None
 ) -> Table:
-    """`used` is the encoding."""
+    """The first `limit` rows. The delimiter is the one under which the best header is found."""
     delimiter = "\t" if reading.delimiter in ("tab", "\\t") else reading.delimiter
     if delimiter is not None and len(delimiter) != 1:
         raise ValueError(f"--delimiter must be one character, or tab; got {delimiter!r}")
 
-    def top(candidate: str) -> list[Row]:
+    def first_rows(candidate: str) -> list[Row]:
         rows: list[Row] = []
-        with suppress(ValueError):  # quotes make no sense under this delimiter, or fail below
-            rows.extend(islice(_lines(data, used, candidate), PREAMBLE))
+        # A wrong delimiter can leave a quote open. Under the right one, `collect` reports it.
+        with suppress(ValueError):
+            rows.extend(islice(_lines(data, encoding, candidate), PREAMBLE))
         return rows
 
-    # Spaces also part words, so they count only in R's output: quoted, or a name short.
-    widths = [len(cells) for _, cells in top(" ")]
-    from_r = b'" "' in data[:200] or set(widths[1:]) - {0} == {sum(widths[:1]) + 1}
-    candidates = delimiter or ",;\t|" + " " * from_r
-    headers = {each: find_header(top(each), layout.landmarks) for each in candidates}
-    if not delimiter and not headers.get(" ", ((0, 0), 0))[0][0]:  # no name that was asked for
-        headers.pop(" ", None)
-    delimiter = max(headers, key=lambda each: headers[each][0])
-    table = collect(_lines(data, used, delimiter), headers[delimiter][1], layout, limit)
+    candidates = delimiter or ",;\t|"
+    headers = {each: find_header(first_rows(each), layout.landmarks) for each in candidates}
+    # Spaces also separate words, so they count only in R's output, and if they give a wanted name.
+    if not delimiter and _written_by_r(data, spaced := first_rows(" ")):
+        header = find_header(spaced, layout.landmarks)
+        if header.merit.landmarks:
+            headers[" "] = header
+    delimiter = max(headers, key=lambda each: headers[each].merit)
+    table = collect(_lines(data, encoding, delimiter), headers[delimiter].line, layout, limit)
     table.delimiter = delimiter
-    if used == "cp1252" and not reading.encoding:
+    if encoding == "cp1252" and not reading.encoding:
         table.notes.append("The file is not UTF-8, so it was read as Windows-1252; see --encoding.")
     return table
 
 
+def _written_by_r(data: bytes, rows: list[Row]) -> bool:
+    """R's write.table puts spaces between quoted names, and leaves its header one name short."""
+    header_width, *widths = [len(cells) for _, cells in rows] or [0]
+    return b'" "' in data[:200] or set(widths) - {0} == {header_width + 1}
+
+
 def find_encoding(data: bytes, given: str | None) -> str:
-    marked = [name for mark, name in _MARKS if data.startswith(mark)]
+    marked = [name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)]
     start = data[:2000]
     if given or marked:
         candidates = [given or marked[0]]
-    elif start.count(0) > len(start) / 4:  # UTF-16 without its mark
+    elif start.count(0) > len(start) / 4:  # UTF-16 with no byte order mark
         candidates = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
     else:
         candidates = ["utf-8", "cp1252"]
@@ -77,13 +84,14 @@ def find_encoding(data: bytes, given: str | None) -> str:
 
 def _mostly_utf8(data: bytes) -> bool:
     text = data.decode("utf-8", "replace")
-    faults = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - faults > faults
+    invalid = text.count("\ufffd")
+    valid_beyond_ascii = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    return valid_beyond_ascii > invalid
 
 
 def _lines(data: bytes, encoding: str, delimiter: str) -> Iterator[Row]:
     text = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
-    # The last line comes through as a row of its own, unless a quote was left open.
+    # A NUL is added as a last line. It makes a row of its own, unless an open quote swallows it.
     lines = chain([text.readline().lstrip("\ufeff")], text, ["\n", "\0"])
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     try:

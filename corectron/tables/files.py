@@ -23,8 +23,9 @@ from corectron.tables.options import FileOptions, Wanted
 from corectron.tables.table import Refused, Table, from_frame
 from corectron.tables.workbook import from_workbook
 
-MAX_UNPACKED = 500 * 10**6  # bytes; a workbook's wordy XML gets twice as many
+MAX_UNPACKED = 500 * 10**6  # bytes; a workbook may have twice as many, as its XML is long-winded
 _PACKED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
+_BAD_ZIP = "the file is a damaged workbook, or some other archive"
 _FORMATS = {  # the first bytes, and the reader in pandas
     "Stata": (rb"<stata_dta>|[f-s][\x01\x02]\x01", "read_stata"),
     "SPSS": (rb"\$FL[23]", "read_spss"),
@@ -51,7 +52,7 @@ def read_text_table(
     """
     table = open_table(path, _EveryColumn(list(columns)), FileOptions(**options))(None)
     for name in columns:
-        table[name]
+        table[name]  # raises, with the columns that there are, if this one is not among them
     if len(table.overlong):
         raise ValueError(f"row {table.rows[table.overlong[0]]} has more cells than the header")
     spelt = {table.find(name): name for name in columns}
@@ -71,15 +72,14 @@ def open_table(
         raise type(error)(f"cannot read {path}: {error.strerror}") from None
     for start, module in _PACKED.items():
         if re.match(start, data):
-            with _damaged(f"{path} is a damaged {module.__name__} file"):
+            with _failing_as(f"{path} is a damaged {module.__name__} file"):
                 data = _unpacked(path, module.open(io.BytesIO(data)))
-    if data.startswith(b"PK\x03\x04"):
-        broken = "the file is a damaged workbook, or some other archive"
-        with _damaged(broken), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    if data.startswith(b"PK\x03\x04"):  # ZIP: a workbook, or a single packed file
+        with _failing_as(_BAD_ZIP), zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [m for m in archive.infolist() if not re.search("^__MACOSX|/$", m.filename)]
             if len(members) > 1:
-                _within(path, sum(member.file_size for member in members), 2 * MAX_UNPACKED)
-                return _damaged(broken)(partial(from_workbook, data, layout, reading.sheet))
+                _check_size(path, sum(member.file_size for member in members), 2 * MAX_UNPACKED)
+                return partial(_from_workbook, data, layout, reading.sheet)
             data = _unpacked(path, archive.open(members[0]))
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{path} is an old .xls or a locked workbook; save it as .xlsx or CSV")
@@ -87,22 +87,29 @@ def open_table(
         raise ValueError(f"--sheet is for .xlsx files, and {path} is not one")
     for name, (start, reader) in _FORMATS.items():
         if re.match(start, data):
-            with _damaged(f"{path} is in the {name} format, and could not be read; save it as CSV"):
+            with _failing_as(
+                f"{path} is in the {name} format, and could not be read; save it as CSV"
+            ):
                 frame = getattr(pd, reader)(path if name == "SPSS" else io.BytesIO(data))
             return partial(from_frame, frame, layout, in_file=True)
     return partial(from_text, data, layout, reading, find_encoding(data, reading.encoding))
 
 
+def _from_workbook(data: bytes, layout: Wanted, sheet: str | None, limit: int | None) -> Table:
+    with _failing_as(_BAD_ZIP):
+        return from_workbook(data, layout, sheet, limit)
+
+
 def _unpacked(path: object, stream: Any) -> bytes:
-    """Counts first, so that a file past the limit is never held."""
+    """The stream's bytes. They are counted first, so that too many never fill the memory."""
     with stream:
         while stream.read(2**22):
-            _within(path, stream.tell(), MAX_UNPACKED)
+            _check_size(path, stream.tell(), MAX_UNPACKED)
         stream.seek(0)
         return stream.read()
 
 
-def _within(path: object, size: int, limit: int) -> None:
+def _check_size(path: object, size: int, limit: int) -> None:
     if size > limit:
         raise Refused(
             f"{path} unpacks to more than the limit of {limit / 1e6:,.0f} MB. If it is meant to be "
@@ -111,13 +118,14 @@ def _within(path: object, size: int, limit: int) -> None:
 
 
 @contextmanager
-def _damaged(what: str) -> Iterator[None]:
-    """Libraries fail on a damaged file in every way, and warn about styles."""
+def _failing_as(what: str) -> Iterator[None]:
+    """Turn whatever a library raises on a damaged file into one line, and silence its warnings."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except Exception as error:
-        if isinstance(error, Refused) or getattr(error, "name", None) == "openpyxl":
+        not_installed = isinstance(error, ImportError) and error.name == "openpyxl"
+        if isinstance(error, Refused) or not_installed:
             raise
         cause = str(error).strip().partition("\n")[0] or type(error).__name__
         raise ValueError(f"{what} ({cause:.150})") from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,21 +11,34 @@ from corectron.tables.table import TEXT, Refused, Table, fold
 
 Row = tuple[int, list[str]]  # a line number, and the cells
 PREAMBLE = 100  # the header must be within this many lines
+_BLOCK = 256  # rows that are gathered at a time
 
 
-def find_header(rows: list[Row], landmarks: Sequence[str]) -> tuple[tuple[int, int], int]:
-    """The merit of the line with the most landmarks, and its number. With none, the widest."""
-    wanted = set(map(fold, landmarks))
-    merits = {
-        line: (len(wanted & set(map(fold, cells))), sum(bool(cell.strip()) for cell in cells))
-        for line, cells in rows
-    }
-    most = max(merits.values(), default=(0, 0))
-    if not most[0]:  # allow for one unnamed column
-        return most, next(
-            (line for line, merit in merits.items() if merit[1] >= max(most[1] - 1, 2)), 1
-        )
-    return most, next(line for line, merit in merits.items() if merit == most)
+class Merit(NamedTuple):
+    """How much a line looks like the header. The first field counts most."""
+
+    landmarks: int
+    filled_cells: int
+
+
+class Header(NamedTuple):
+    merit: Merit
+    line: int
+
+
+def find_header(rows: list[Row], landmarks: Sequence[str]) -> Header:
+    """The first line with the most landmarks. If no line has one, the first that is wide enough."""
+    wanted, merits = set(map(fold, landmarks)), {}
+    for line, cells in rows:
+        filled = sum(bool(cell.strip()) for cell in cells)
+        merits[line] = Merit(len(wanted & set(map(fold, cells))), filled)
+    best = max(merits.values(), default=Merit(0, 0))
+    if best.landmarks:
+        lines = [line for line, merit in merits.items() if merit == best]
+    else:
+        wide_enough = max(best.filled_cells - 1, 2)  # allow for one unnamed column
+        lines = [line for line, merit in merits.items() if merit.filled_cells >= wide_enough]
+    return Header(best, lines[0] if lines else 1)
 
 
 def collect(
@@ -32,12 +46,13 @@ def collect(
 ) -> Table:
     """Gather the rows below the header, a block at a time so that few Python strings are alive.
 
-    With a `limit` every column is kept. Only in `text` can cells shift, or a row end early.
+    With a `limit` every column is kept. `text` is False for a workbook, whose cells cannot shift
+    into the wrong column, so that the length of a row tells nothing.
     """
     body: Iterator[Row] = (row for row in rows if row[0] >= header_line and "".join(row[1]).strip())
     header = [cell.strip() for cell in next(body, (0, []))[1]]
     body = islice(body, limit)
-    block, notes = list(islice(body, 256)), []
+    block, notes = list(islice(body, _BLOCK)), []
     if text and not layout.legacy and _has_row_names(header, [cells for _, cells in block]):
         header.insert(0, "")
         notes.append("The header is one name short, so the first column was taken for row names.")
@@ -59,9 +74,9 @@ def collect(
         by_column = list(zip(*(cells for _, cells in block), strict=False))
         for j, parts in kept.items():
             parts.append(np.array(list(map(str.strip, by_column[j])), TEXT))
-            if len(lines) % 256**2 == 0:  # small pieces would leave the heap full of holes
-                parts[-256:] = [np.concatenate(parts[-256:])]
-        block = list(islice(body, 256))
+            if len(lines) % _BLOCK**2 == 0:  # join small arrays, which would fragment the memory
+                parts[-_BLOCK:] = [np.concatenate(parts[-_BLOCK:])]
+        block = list(islice(body, _BLOCK))
     if not lines:
         raise Refused("the file has no rows below a header")
     if short and text:

@@ -1,4 +1,4 @@
-"""A table before anything is made of its cells."""
+"""A table whose cells are not yet interpreted, and how messages quote what is in it."""
 
 import shlex
 import unicodedata
@@ -31,11 +31,11 @@ class Table:
     columns: dict[int, np.ndarray]  # by position; those that cannot be needed are left out
     rows: Any  # what a message calls each row: its line in a file, or its label in a DataFrame
     delimiter: str = ","  # a hint at the decimal mark; a workbook counts as having commas
-    overlong: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # positions of rows
+    overlong: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # rows, by position
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    categorical: set[int] = field(default_factory=set)  # labels, whatever they look like
-    unreadable: dict[int, str] = field(default_factory=dict)  # and why
+    categorical: set[int] = field(default_factory=set)  # columns that are declared labels
+    unreadable: dict[int, str] = field(default_factory=dict)  # the error to raise, by column
     used: set[int] = field(default_factory=set)  # the columns that have been asked for
 
     def find(self, name: str) -> int | None:
@@ -73,12 +73,13 @@ class Table:
 
 
 def listing(values: Sequence[Any], most: int = 30) -> str:
+    """Such as "'a', 'b' and 3 more"."""
     shown = ", ".join(f"{str(value)!r:.60}" for value in values[:most])
     return shown + (f" and {len(values) - most:,} more" if len(values) > most else "")
 
 
 def flag(name: str, value: object) -> str:
-    """A flag that can be pasted into a shell. What a terminal would obey is shown escaped."""
+    """A flag with its value, to be pasted into a shell. Control characters are escaped."""
     text = str(value)
     quoted = shlex.quote(text) if text.isprintable() else f"${text!r}"
     return f"--{name}{'=' if text.startswith('-') else ' '}{quoted}"
@@ -87,7 +88,10 @@ def flag(name: str, value: object) -> str:
 def from_frame(
     frame: pd.DataFrame, layout: Wanted, limit: int | None, in_file: bool = False
 ) -> Table:
-    """With a `limit` every column is kept. The rows of a frame `in_file` count from 1."""
+    """The first `limit` rows, with every column; or all rows, with the columns that may be used.
+
+    `in_file` says that pandas read the frame from a file, whose rows are then numbered from 1.
+    """
     frame = frame.iloc[:limit]
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     rows = np.arange(1, len(frame) + 1) if in_file else frame.index
@@ -101,7 +105,7 @@ def from_frame(
             in_file and column.dtype.categories.inferred_type.startswith("mixed")
         ):
             table.categorical.add(j)
-        # Whole numbers may be ids too long for a float.
+        # Only floats stay numbers. Integers become text, as they may be ids too long for a float.
         if column.dtype.kind == "f":
             table.columns[j] = column.to_numpy(float, na_value=np.nan)
         else:

@@ -1,4 +1,7 @@
-"""Cells that are more than a number: ₹20, 15 min, 10%, 1:30:00, or a date, in lower case."""
+"""Cells that are more than a number, such as ₹20, 15 min, 10%, 1:30:00 or a date.
+
+Everything here expects cells that `fold` has put in lower case.
+"""
 
 import re
 import unicodedata
@@ -7,21 +10,22 @@ import numpy as np
 
 from corectron._support.checks import Array
 
-SHARED = 0.9  # of a column's cells must have its unit; the rest are faults of their rows
-_SIGNS = "".join(c for c in map(chr, range(2**16)) if unicodedata.category(c) == "Sc")
+SHARED = 0.9  # the share of a column's cells that must have its unit; the others are bad cells
+_CURRENCIES = "".join(c for c in map(chr, range(2**16)) if unicodedata.category(c) == "Sc")
 # Only money may come before a number, or "zone 1" would be one.
 _MONEY = (
-    rf"[a-z]{{0,3}}[{_SIGNS}]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek|nok|dkk|pln|brl|zar"
+    rf"[a-z]{{0,3}}[{_CURRENCIES}]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|nzd|sek|nok|dkk|pln|brl|zar"
     r"|czk|huf|rub|aed|sar|thb|myr|idr|sgd|hkd|twd|krw|vnd|mxn|clp|ngn|kes|egp|pkr|bdt"
     r"|kr|rs|rp|rm|zł|kč|[ktu]sh"
 )
+# Four groups: a sign, a currency or % in front, the number, and a unit behind it (not as in 2nd).
 _QUANTITY = re.compile(
     rf"([+-]?)(?:({_MONEY}|%)\.? ?)?([+-]?[.,]?\d(?:[\d.,'’ ]*\d)?(?:e[+-]?\d+)?) ?"
-    rf"((?!(?:st|nd|rd|th)\b)(?:[^\W\d_]|[{_SIGNS}%°/])(?:/100|\D){{0,20}}(?:(?<=m)[23])?)?"
+    rf"((?!(?:st|nd|rd|th)\b)(?:[^\W\d_]|[{_CURRENCIES}%°/])(?:/100|\D){{0,20}}(?:(?<=m)[23])?)?"
 )
 _SYNONYMS = {"minute": "min", "hour": "h", "hr": "h", "eur": "€", "gbp": "£"}
-_DURATION = re.compile(r"(?:(-?\d+) days?,? \+?)?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_SPOKEN = re.compile(r"(?=\d)(?:(\d+) ?h(?:r|our)?s?\.?)? ?(?:(\d+) ?m(?:in|inute)?s?\.?)?")
+_AS_CLOCK = re.compile(r"(?:(-?\d+) days?,? \+?)?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_IN_WORDS = re.compile(r"(?=\d)(?:(\d+) ?h(?:r|our)?s?\.?)? ?(?:(\d+) ?m(?:in|inute)?s?\.?)?")
 DATE = re.compile(r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3(\d{4}|\d\d))([ t]\d.*)?")
 
 
@@ -30,7 +34,7 @@ def split(cell: str) -> tuple[str, str]:
     if not (match := _QUANTITY.fullmatch(cell)):
         return "", ""
     sign, before, number, after = match.groups("")
-    unit = re.sub(r"(?<=[a-z]{2})s$", "", f"{before} {after}".strip(" ."))
+    unit = re.sub(r"(?<=[a-z]{2})s$", "", f"{before} {after}".strip(" ."))  # without a plural s
     return sign + number, _SYNONYMS.get(unit, unit)
 
 
@@ -50,8 +54,10 @@ def stripped(cells: list[str], counts: np.ndarray) -> tuple[list[str], str]:
     (unit,) = found
     if re.fullmatch(_MONEY, unit):
         return [number or cell for (number, _), cell in zip(parts, cells, strict=True)], unit
-    numbers = [number if own or not number.strip("0.,") else "" for number, own in parts]
-    if unit != "%" and counts @ np.array(numbers, object).astype(bool) < SHARED * counts.sum():
+    # A zero needs no unit.
+    numbers = [number if written or not number.strip("0.,") else "" for number, written in parts]
+    readable = np.array(numbers, object).astype(bool)
+    if unit != "%" and counts @ readable < SHARED * counts.sum():
         return cells, ""
     return numbers, unit
 
@@ -59,9 +65,10 @@ def stripped(cells: list[str], counts: np.ndarray) -> tuple[list[str], str]:
 def durations(cells: list[str], counts: np.ndarray) -> Array | None:
     """The minutes in cells like 1:30, 2 days, 1:30:00 or 1 h 30 min, if the column holds such."""
     if any(":" in cell for cell in cells):
-        form, zero, seconds = _DURATION, "0:00", [86400, 3600, 60, 1]
-    elif any("h" in cell and "m" in cell and _SPOKEN.fullmatch(cell) for cell in cells):
-        form, zero, seconds = _SPOKEN, "0 h", [3600, 60]  # alone, 15 m may be metres
+        form, zero, seconds = _AS_CLOCK, "0:00", [86400, 3600, 60, 1]
+    elif any("h" in cell and "m" in cell and _IN_WORDS.fullmatch(cell) for cell in cells):
+        # Some cell must have both hours and minutes, since "15 m" alone may be metres.
+        form, zero, seconds = _IN_WORDS, "0 h", [3600, 60]
     else:
         return None
     found = [form.fullmatch(zero if cell == "0" else cell) for cell in cells]
