@@ -29,9 +29,8 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[Path]:
     except OSError as error:
         raise type(error)(f"cannot write {path}: {error.strerror}") from None
     try:
-        _copy_permissions(
-            target, draft
-        )  # before writing, so that others can never read private data
+        # This comes before the writing, so that others can never read private data.
+        _copy_permissions(target, draft)
         yield draft
         if target.exists():
             draft.chmod(target.stat().st_mode)

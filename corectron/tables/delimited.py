@@ -76,6 +76,9 @@ def find_encoding(data: bytes, given: str | None) -> str:
                 raise ValueError(
                     f"the file is UTF-8 but for a stray byte in row {line}; see --encoding"
                 ) from None
+    if not (given or marked) and 0 < data.count(0) < data.count(b"\n") / 4:
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise ValueError(f"row {line} has a NUL character, which is not text; remove it")
     raise ValueError(
         f"the file is not text in {' or '.join(candidates)}, nor .xlsx; if it is text, name its "
         "encoding with --encoding"

@@ -126,6 +126,7 @@ def test_a_bad_set_is_named_or_skipped_and_counted(rows, message, play):
         (GOOD, {"sheet": "Data"}, "--sheet"),
         (GOOD.replace(",5", ",x").replace(",7", ",y"), {}, "mixes numbers and text.*--text cost"),
         (GOOD.replace("a,", "é,").encode() + b"\xff", {}, "stray byte in row 7"),
+        (GOOD.encode() + b"\x00", {}, "row 7 has a NUL character"),
         (b"\x00\x01\x02" + bytes(range(256)), {}, "not text"),
         (b"PK\x03\x04 and no more", {}, "damaged workbook"),
     ],
