@@ -67,6 +67,15 @@ def versus(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") ->
     return f"{means}, a gap of {size} that could be chance"
 
 
+def relative(first: pd.DataFrame, second: pd.DataFrame) -> str:
+    """Where the first mean regret stands beside the second, such as "9% above" or "level with"."""
+    value, base = first.regret.mean(), second.regret.mean()
+    if abs(value - base) <= 0.005 * abs(base):
+        return "level with"
+    side = "above" if value > base else "below"
+    return f"{abs(value / base - 1):,.0%} {side}" if base > 0 else side
+
+
 def summary(runs: pd.DataFrame, by: list[str], *columns: str) -> pd.DataFrame:
     """A row for each setting, with each column's mean and the half-width of its 95% interval."""
     groups = runs.groupby(by, sort=False)

@@ -67,7 +67,6 @@ STYLES |= {
     "ons-dense": Style("ONS, dense projection", "#D55E00", "x", "--"),
     "fourier-100": Style("100 Fourier features", "#999933", "4", "--"),
     "ons-unbounded": Style("ONS, no ball", "#D55E00", "+", "--"),
-    "ons-gamma-500": Style("ONS, γ = 500", "#D55E00", "d", "--"),
     "corectron-affine": Style("CoRectron-L, intercept", "#0072B2", "+", "--"),
     "rehearsed-k": Style("rehearsed CoRectron-K", "#33BBEE", "8", "--"),
     "rehearsed-averaged": Style("rehearsed and averaged", "#332288", "|", "--"),
@@ -177,8 +176,8 @@ def against_noise(axes: Sequence[Axes], runs: pd.DataFrame, y: str, **axis: Any)
 def blocks(ax: Axes, runs: pd.DataFrame, y: str) -> None:
     """A block of points per method, one for each c. The lowest regret is ringed and written in."""
     methods, coefficients = list(runs.method.unique()), sorted(runs.c.unique())
-    places = np.linspace(-0.3, 0.3, len(coefficients)) if len(coefficients) > 1 else np.zeros(1)
-    offsets = pd.Series(places, coefficients)
+    reach = 0.3 if len(coefficients) > 1 else 0.0
+    offsets = pd.Series(np.linspace(-reach, reach, len(coefficients)), coefficients)
     for centre, method in enumerate(methods):
         style, means = STYLES[method], runs[runs.method == method].groupby("c")[y].mean()
         x = centre + offsets.loc[means.index]

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from corectron.experiments.comparing import plus_minus, versus
+from corectron.experiments.comparing import plus_minus, relative, summary, versus, with_times
 
 
 def runs(method, regrets):
@@ -44,3 +44,24 @@ def test_a_comparison_claims_what_the_seeds_show(ons, ogd, words):
 )
 def test_an_interval_has_the_digits_that_its_width_supports(values, text):
     assert plus_minus(pd.Series(values)) == text
+
+
+@pytest.mark.parametrize(
+    ("value", "base", "words"),
+    [(1.09, 1, "9% above"), (1, 4, "75% below"), (0, 0, "level with"), (1, 0, "above")],
+)
+def test_a_regret_is_placed_beside_another(value, base, words):
+    assert relative(runs("ons", [value]), runs("ogd", [base])) == words
+
+
+def test_a_download_has_the_means_and_says_how_many_seeds_were_timed():
+    both = pd.concat([runs("ons", [1, 1.1, 1.2]), runs("ogd", [2, 2, 2])]).assign(seconds=0.5)
+    rows = with_times(summary(both, ["method"], "regret"), both[both.seed < 2], ["method"])
+    assert rows.iloc[0].to_dict() == {
+        "method": "ons",
+        "seeds": 3,
+        "regret": pytest.approx(1.1),
+        "regret_half_width": pytest.approx(4.303 * 0.1 / 3**0.5, rel=1e-3),
+        "timed_seeds": 2,
+        "seconds": 0.5,
+    }

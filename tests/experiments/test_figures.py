@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
 
-from corectron.experiments import figures
+from corectron.experiments import figures, published
+from corectron.experiments.sweep import COEFFICIENTS, KERNEL_METHODS, paper
 
 
 @pytest.mark.filterwarnings("error")
@@ -23,6 +24,26 @@ def test_a_log_axis_loses_no_method_and_never_warns(values):
     for ax in axes[:2] if values else ():
         low, high = ax.get_ylim()
         assert low < np.mean(values) < high
+
+
+@pytest.mark.parametrize("coefficients", [COEFFICIENTS, (0.0003, 0.003, 0.03), (1.0,)])
+@pytest.mark.parametrize("regret", [1.234e-13, 2.678, 12345.0])
+def test_the_labels_of_the_blocks_do_not_collide(coefficients, regret):
+    plt.switch_backend("agg")
+    rows = [(method, c, regret) for method in KERNEL_METHODS for c in coefficients]
+    ax = figures.panels(height=2)
+    figures.blocks(ax, pd.DataFrame(rows, columns=["method", "c", "regret"]), "regret")
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in [*ax.texts, *ax.get_xticklabels(which="both")]]
+    plt.close()
+    assert len(boxes) >= 3 * len(KERNEL_METHODS)
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
+
+
+def test_only_the_papers_runs_are_called_its_figure():
+    grid = paper("kernel")
+    assert published.title(2, grid) == "The paper's Figure 2, rerun"
+    assert "paper" not in published.title(2, [s for s in grid if s.scenario.bandwidth == 1])
 
 
 # On linear RGB: full sight, then protanopia, deuteranopia and tritanopia (Machado et al., 2009).
