@@ -1,6 +1,5 @@
 """The book's explorer, in a real browser: its numbers, its drawing, its controls and its prose."""
 
-import os
 import re
 import shutil
 from contextlib import contextmanager
@@ -10,27 +9,14 @@ import numpy as np
 import pytest
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
-from playwright.sync_api import sync_playwright
 
 from corectron import ONS, CoRectron
 
 pytestmark = pytest.mark.browser
 
 BOOK = Path(__file__).parents[1] / "book"
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 OPENING = {"degrees": 30, "lam": 0.1, "eps": 0.1, "seed": 1}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        give_up = pytest.fail if "CI" in os.environ else pytest.skip
-        give_up(f"the explorer's tests need a browser, and PATH has none of {', '.join(BROWSERS)}")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
 @pytest.fixture(scope="module")
@@ -277,6 +263,10 @@ def test_touch_on_a_phone(browser, address):
         swipe(origin, origin - np.array([0, 120]))  # away from the handle, a finger scrolls
         page.wait_for_function("scrollY > 0")
         assert setting(page, "angle") == "90°"
+
+
+def test_it_fits_a_laptops_window(page):
+    assert page.locator("#explorer").bounding_box()["height"] < 620
 
 
 def test_the_colours_follow_the_theme(page):

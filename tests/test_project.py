@@ -46,7 +46,20 @@ def test_every_public_name_is_in_the_reference():
     assert [name for name in corectron.__all__ if f"corectron.{name}\n" not in reference] == []
 
 
-def test_the_readme_example_runs():
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
-    result = python("-c", example)
-    assert (result.returncode, result.stderr) == (0, "")
+def test_the_readmes_algorithm_is_corectron_and_its_comparison_runs():
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    check = """
+plain = compare({"mine": Mine}, Scenario(300), rivals=["corectron-l"], coefficients=[0.01], seeds=2)
+regrets = plain.pivot(index="seed", columns="method", values="regret")
+assert np.allclose(regrets["mine"], regrets["corectron-l"]), regrets
+"""
+    result = python("-c", "\n".join([*examples, check]))
+    assert result.returncode == 0, result.stderr
+
+
+def test_the_bibliography_and_its_bibtex_name_the_same_preprints():
+    names = ("bibliography.md", "references.bib")
+    texts = [(ROOT / "book" / name).read_text("utf-8") for name in names]
+    page, bibtex = (set(re.findall(r"(?<![\d./])\d{4}\.\d{5}\b", text)) for text in texts)
+    assert page
+    assert page == bibtex

@@ -1,8 +1,8 @@
 """A Sphinx extension that arranges each notebook for reading, with the result first.
 
 A notebook's cells stand in the order in which they must run. On its page the parameters go to the
-end, hidden code follows what it shows, a section tagged `folded` is folded, a figure is joined to
-its caption, and a download becomes a file.
+end, a cell tagged `solution` joins the solution before it, hidden code follows what it shows, a
+section tagged `folded` is folded, a figure is joined to its caption, and a download becomes a file.
 """
 
 import base64
@@ -15,6 +15,7 @@ from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx_exercise.nodes import solution_node
 
 _LINES_PER_CELL = 10_000  # myst-nb numbers the lines of cell i from (i + 1) times this
 _DOWNLOAD = re.compile(r'download="([\w.-]+)" href="(data:text/csv;base64,([^"]*))"')
@@ -33,6 +34,7 @@ def _arrange(app: Sphinx, page: nodes.document) -> None:
     executed = Path(env.mystnb_config.output_folder, f"{env.docname}.ipynb")
     cells = json.loads(executed.read_text("utf-8"))["cells"]
     _move_parameters_to_the_end(page)
+    _put_code_into_its_solution(page)
     _put_hidden_code_after_its_outputs(page)
     _join_figures_to_captions(page, cells)
     _write_downloads(page, Path(app.outdir, env.docname).parent)
@@ -64,6 +66,16 @@ def _move_parameters_to_the_end(page: nodes.document) -> None:
             cell.parent.remove(cell)
             cell["hide_mode"] = None
             last_section += _fold([nodes.Text("The parameters and their defaults")], [cell], "fold")
+
+
+def _put_code_into_its_solution(page: nodes.document) -> None:
+    for cell in list(_parts(page, "cell_code")):
+        if _has_tag(cell, "solution"):
+            solution = cell.previous_sibling()
+            if not isinstance(solution, solution_node):
+                raise ValueError("a cell tagged `solution` must come right after a solution")
+            cell.parent.remove(cell)
+            solution.children[-1].append(cell)
 
 
 def _put_hidden_code_after_its_outputs(page: nodes.document) -> None:

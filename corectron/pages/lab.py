@@ -2,8 +2,8 @@
 
 from nbformat import NotebookNode
 
-_HIDES_CODE = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
-_HIDES_OUTPUTS = {"hide-output", "hide-cell", "remove-output", "remove-cell"}
+_HIDES_CODE = {"hide-input", "hide-cell", "remove-input", "remove-cell", "solution"}
+_HIDES_OUTPUTS = {"hide-output", "hide-cell", "remove-output", "remove-cell", "solution"}
 _FOLDED_HEADING = "jp-MarkdownHeadingCollapsed"
 
 

@@ -54,6 +54,10 @@ def _body(cells: list[Any], markdown: MarkdownIt) -> str:
             continue
         if "remove-cell" in tags:
             continue
+        if "solution" in tags and parts:  # it goes inside the fold that has just closed
+            before, closing, after = parts.pop().rpartition("</details>")
+            parts += [before, _cell(cell, markdown), closing, after]
+            continue
         for piece in re.split(r"(?m)^(?=<h\d>)", _cell(cell, markdown)):
             heading = re.match(r"<h(\d)>(.*)</h\d>", piece)
             if heading and int(heading[1]) <= fold_level:

@@ -43,7 +43,7 @@ def project(tmp_path, write_notebook):
     root = tmp_path / "project"
     shutil.copytree(ROOT / "corectron", root / "corectron")
     shutil.copytree(ROOT / "book/_static", root / "book/_static")
-    for name in ("_config.yml", "book/references.bib"):
+    for name in ("_config.yml", "book/stored_outputs.txt"):
         shutil.copy(ROOT / name, root / name)
     (root / "notebooks").mkdir()
     contents = "format: jb-book\nroot: book/index\nchapters:\n- file: notebooks/learner\n"
@@ -122,22 +122,22 @@ def test_a_hidden_draft_is_no_part_of_the_sweeps_key(tmp_path):
 
 
 @pytest.mark.slow
-def test_timed_pages_run_alone_and_others_together(
+def test_a_timed_cell_runs_alone_and_other_notebooks_together(
     tmp_path, write_notebook, empty_cache, monkeypatch
 ):
-    cells = {"a": [SLEEP, MEET], "timed": [(SLEEP, "timed")], "b": [SLEEP, MEET]}
+    cells = {"timed": [(SLEEP, "timed")], "a": [SLEEP, MEET], "b": [SLEEP, MEET]}
     paths = [write_notebook(tmp_path / f"{name}.ipynb", *own) for name, own in cells.items()]
     notebooks = {path: read(path) for path in paths}
     monkeypatch.setattr(results, "cpu_count", lambda: 2)
     results.update(notebooks)
-    a, timed, b = (list(map(float, n.cells[1].outputs[0].text.split())) for n in notebooks.values())
-    assert timed[1] < min(a[0], b[0])
+    timed, a, b = (list(map(float, n.cells[1].outputs[0].text.split())) for n in notebooks.values())
+    assert timed[0] > max(a[1], b[1])
 
     for entry in empty_cache.rglob("output.pkl"):
         entry.write_bytes(b"damaged")
-    results.update(again := {paths[1]: read(paths[1])})
-    nbformat.validate(again[paths[1]])
-    assert float(again[paths[1]].cells[1].outputs[0].text.split()[0]) > max(a[1], b[1])
+    results.update(again := {paths[0]: read(paths[0])})
+    nbformat.validate(again[paths[0]])
+    assert float(again[paths[0]].cells[1].outputs[0].text.split()[0]) > timed[1]
 
 
 def test_the_book_does_not_replace_someone_elses_folder(tmp_path, capsys):

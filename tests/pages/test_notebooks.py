@@ -5,12 +5,15 @@ import shutil
 
 import papermill
 import pytest
+from markdown_it import MarkdownIt
 from rerunning import SETTINGS, flaws
 from support import ROOT, python
 
 from corectron.pages import notebooks
+from corectron.pages.lab import collapse
 from corectron.pages.standalone import render
 
+LANGUAGES = ("python", "sh", "text", "csv")
 NOTEBOOKS = sorted(ROOT.glob("notebooks/[!.]*.ipynb"))
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -50,7 +53,7 @@ def test_a_notebook_is_fit_for_the_book(path):
         assert cell.execution_count, "commit it with its outputs"
         assert "NBVAL" not in cell.source, "use the tag"
         assert cell.outputs or "nbval-check-output" not in tags, "nbval would compare nothing"
-        if not tags & {"hide-input", "hide-cell", "remove-input"}:
+        if not tags & {"hide-input", "hide-cell", "remove-input", "remove-cell"}:
             assert not re.search(r"corectron\.experiments|\bplt\.|\bsay\(", cell.source), "fold it"
         for i, output in enumerate(cell.outputs):
             assert output.get("name") != "stderr"
@@ -66,9 +69,42 @@ def test_a_notebook_stands_alone_as_a_page_with_no_markup_left(path):
     notebook = notebooks.read(path)
     page = render(notebook, ROOT / "book/references.bib").partition("<script>")[0]
     assert not re.search(r"language-\{|:::|^:(label|class|nonumber):|\{cite", page, re.M)
-    assert page.count("<details>") == page.count("</details>")
+    assert page.count("<details") == page.count("</details>")
     exercises = sum(cell.source.count("{exercise}") for cell in notebook.cells)
     assert page.count("<b>Exercise.") == page.count("<summary>Solution") == exercises
+
+
+def prose_in_code_blocks(notebook):
+    """What a viewer that knows plain Markdown alone, as GitHub's does, would show wrongly."""
+    texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    texts += [output.get("data", {}).get("text/markdown", "") for output in outputs]
+    tokens = [token for text in texts for token in MarkdownIt().parse(text)]
+    blocks = [token for token in tokens if token.type in ("fence", "code_block")]
+    roles = re.findall(r"\{[\w:]+\}`.*", "\n".join(texts))
+    return [block.content for block in blocks if block.info not in LANGUAGES] + roles
+
+
+@every_notebook
+def test_a_notebook_reads_well_where_myst_is_not_understood(path):
+    assert prose_in_code_blocks(notebooks.read(path)) == []
+
+
+@pytest.mark.slow
+def test_so_does_what_papermill_writes(tmp_path):
+    out = tmp_path / "mine.ipynb"
+    papermill.execute_notebook(
+        notebooks.find("algorithm_1"), out, {"horizon": 9}, progress_bar=False
+    )
+    assert prose_in_code_blocks(notebooks.read(out)) == []
+
+
+@every_notebook
+def test_jupyterlab_will_hide_what_the_book_hides(path):
+    for stored, cell in zip(notebooks.read(path).cells, notebooks.read(path).cells, strict=True):
+        collapse(cell)
+        assert cell.metadata == stored.metadata, "run make notebooks"
+        assert "{solution-start}" not in cell.source, "tag the solution's code `solution`"
 
 
 @pytest.mark.slow
