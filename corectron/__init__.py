@@ -2,6 +2,29 @@
 
 An independent companion to S. Sakaue, "Simple Projection-Free Algorithm for Contextual
 Recommendation with Logarithmic Regret and Robustness", arXiv:2603.20826.
+
+Start with textbook.py, which opens on the paper's Algorithm 1 in a few lines of NumPy.
+
+The paper:
+    textbook.py    its five methods, written as their formulas are
+    learners/      the same five, fast and checked; this is what `corectron.CoRectron` is
+    theory.py      the quantities of its proofs, computed from a run
+    actions.py     simple sets of actions, such as every choice of m items out of n
+    kernels.py     kernels on contexts
+
+Your own problem:
+    learners/beyond/    methods and wrappers that are not the paper's
+    oracles/            sets too large to list: routes, assignments and linear programs
+    choices/            learning from a table of real choices
+    tables/             reading such a table from a file
+
+The book:
+    experiments/   the scenarios, sweeps and figures that the notebooks share
+    pages/         running the notebooks and building the book
+    cli.py         the `corectron` command
+
+_support/ holds the checks, labels and saved files that the rest shares. `import corectron` needs
+only NumPy and SciPy. choices/, tables/ and the book need the extra `book`.
 """
 
 from corectron._support.memory import set_memory_limit

@@ -1,7 +1,13 @@
-"""The paper's formulas in plain NumPy: the tests' oracle and the speed baseline.
+"""The paper's five methods, written to be read beside it.
 
-Nothing here checks its input, skips a round or shares arithmetic with the real learners.
-`actions` is anything with `argmax(scores)`, and a model without context takes z = [1].
+`CoRectron` is Algorithm 1. It recommends the best action under the weights w = −A⁻¹ζ, sees the
+user's action, and adds their difference g to ζ and g gᵀ to A. Here w is the n × p matrix W of the
+linear contextual model, so a context z gives the scores W z. For no context, take z = [1].
+`actions` is anything with `argmax(scores)`. `KernelCoRectron` is the same algorithm in the kernel
+model, and `OGD`, `ONS` and `KONS` are the methods that the experiments compare it with.
+
+Nothing here checks its input or saves work. For real use take `corectron.CoRectron` and the others
+in learners/, which are tested and timed against this file.
 """
 
 from collections.abc import Callable
@@ -31,7 +37,15 @@ class CoRectron:
         return recommended
 
 
+def sherman_morrison(A_inv: Array, g: Array) -> Array:
+    """The inverse of A + g gᵀ."""
+    h = A_inv @ g
+    return A_inv - np.outer(h, h / (1 + g @ h))
+
+
 class OGD:
+    """Online gradient descent: a step against g, scaled back into a ball."""
+
     def __init__(self, n: int, p: int, step: float, radius: float = 1.0) -> None:
         self.step, self.radius = step, radius
         self.W = np.zeros((n, p))
@@ -44,6 +58,8 @@ class OGD:
 
 
 class ONS:
+    """The Online Newton Step, which projects onto a ball in the metric of its matrix."""
+
     def __init__(
         self, n: int, p: int, eps: float, eta: float = 0.1, gamma: float = 0.5, radius: float = 1.0
     ) -> None:
@@ -80,6 +96,7 @@ class KernelModel:
         return recommended
 
     def update(self, k: Array, rho: float) -> None:
+        """Extend c, given the new g's inner products k with the earlier ones and ρ with itself."""
         raise NotImplementedError
 
 
@@ -99,7 +116,7 @@ class KernelCoRectron(KernelModel):
 
 
 class KONS(KernelModel):
-    """KONS, projecting in the metric of the function space."""
+    """ONS in the kernel model, projecting in the metric of the function space."""
 
     def __init__(
         self,
@@ -129,12 +146,6 @@ class KONS(KernelModel):
         b, x = self.eta**2 * sigma + self.eps, Q.T @ y
         nu = root(lambda nu: sigma @ (b * x / (b + nu)) ** 2 - self.radius**2)
         return Q @ (b * x / (b + nu))
-
-
-def sherman_morrison(A_inv: Array, g: Array) -> Array:
-    """The inverse of A + g gᵀ."""
-    h = A_inv @ g
-    return A_inv - np.outer(h, h / (1 + g @ h))
 
 
 def project(y: Array, A: Array, radius: float) -> Array:
