@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.blas import ddot
 
 from corectron._support.checks import Array, floats, matrix, positive, vector, whole
 
@@ -20,7 +21,9 @@ class ActionSet:
     Attributes:
         n: The length of an action.
         signs: What is known of the true scores: −1 if none is positive, +1 if none is negative,
-            and 0 or None if nothing is. One number for all coordinates, or one for each.
+            and 0 or None if nothing is. One number for all coordinates, or one for each. Even
+            correct signs can hurt: a learner then trims its residuals, and the B of the regret
+            bound must cover the trimmed regret, which may far exceed the true one.
     """
 
     n: int
@@ -47,13 +50,14 @@ class ActionSet:
         return chosen
 
     def _labels(self) -> list[Hashable] | None:
-        """The pandas labels of an action's entries, if the set has been given any."""
+        """The labels of an action's entries, if the set has been given any."""
         return None
 
     def _not_a_member(self, chosen: Array) -> str:
         """The message for an action that `contains` has refused."""
-        message, digits = f"chosen is not a member of actions: {chosen}", np.frexp(chosen)[0]
-        if (digits * 2**12 % 1).any() and not (digits * 2**24 % 1).any():
+        message = f"chosen is not a member of actions: {chosen}"
+        # Short numbers such as 0.5 or 3 also fit in a float32, but are no sign of rounding.
+        if _fits_in_bits(chosen, 24) and not _fits_in_bits(chosen, 12):
             message += "; it seems to have been rounded to float32, so compute it in float64"
         return message
 
@@ -68,6 +72,7 @@ class ActionSet:
         return {"class": name} | header, arrays
 
     def _parts(self) -> Description:
+        """The subclass's own share of `_describe`."""
         raise NotImplementedError
 
 
@@ -85,7 +90,6 @@ class TopM(ActionSet):
         if m > n:
             raise ValueError(f"m must be at most n = {n}, got {m}")
         self._ascending = np.repeat([0.0, self.scale], [n - m, m])
-        self._ascending_list = self._ascending.tolist()
 
     def __repr__(self) -> str:
         scale = "" if self.scale == 1 else f", scale={self.scale!r}"
@@ -103,13 +107,14 @@ class TopM(ActionSet):
         x = floats(action, "action")
         if x.shape != (self.n,):
             return False
-        if sorted(x.tolist()) == self._ascending_list:  # the usual case, at a fifth of the cost
-            return True
+        entries = x.tolist()
+        if entries.count(self.scale) == self.m and entries.count(0.0) == self.n - self.m:
+            return True  # the usual case, at a fifth of the cost of the test below
         # Items are a whole `scale` apart, so even the rounding of float32 leaves no doubt.
         return bool((abs(np.sort(x) - self._ascending) <= 2**-24 * self.scale).all())
 
     def same(self, a: Array, b: Array) -> bool:
-        return bool(a.dot(b) > (self.m - 0.5) * self.scale**2)  # all m items are shared
+        return ddot(a, b) > (self.m - 0.5) * self.scale**2  # all m items are shared
 
 
 class Candidates(ActionSet):
@@ -125,8 +130,13 @@ class Candidates(ActionSet):
     def _parts(self) -> Description:
         return {}, {"rows": self._rows}
 
+    def _grown(self, n: int) -> "Candidates":
+        """The same rows, with zeros added to make n entries."""
+        return Candidates(np.pad(self._rows, ((0, 0), (0, n - self.n))))
+
     def _best(self, scores: Array) -> Array:
-        return self._rows[-1 - self._rows.dot(scores)[::-1].argmax()].copy()
+        from_the_end = self._rows.dot(scores)[::-1].argmax()  # argmax takes the first of a tie
+        return self._rows[-1 - from_the_end].copy()
 
     def contains(self, action: ArrayLike) -> bool:
         x = floats(action, "action")
@@ -136,7 +146,7 @@ class Candidates(ActionSet):
 
 
 class _UsersOwn(ActionSet):
-    """A user's object, whose answers are checked and which never holds our arrays."""
+    """Wraps a user's own set. Its answers are checked, and it is handed only copies."""
 
     def __init__(self, actions: Any, n: int) -> None:
         self._actions, self.n = actions, n
@@ -146,7 +156,7 @@ class _UsersOwn(ActionSet):
         return repr(self._actions)
 
     def _describe(self) -> Description:
-        saved_name(self._actions)  # only one of our sets, whose signs a user has set, passes
+        saved_name(self._actions)  # raises, unless this wraps one of our sets for its signs
         return self._actions._describe()
 
     def _flat(self, chosen: Any, name: str = "chosen") -> Any:
@@ -167,14 +177,25 @@ class _UsersOwn(ActionSet):
         return bool(getattr(self._actions, "same", super().same)(a.copy(), b.copy()))
 
 
+def _fits_in_bits(values: Array, bits: int) -> bool:
+    """Whether no value has more significant bits than this. A float32 has 24."""
+    mantissas = np.frexp(values)[0]
+    return not (mantissas * 2**bits % 1).any()
+
+
+def is_our_set(actions: object) -> bool:
+    """Whether a set's class is the package's own, and not a user's or a user's subclass."""
+    return type(actions).__module__.startswith(("corectron.actions", "corectron.oracles."))
+
+
 def saved_name(actions: object) -> str:
     """The name under which a set's class is saved, if it is one of ours."""
-    kind = type(actions)
-    if not kind.__module__.startswith(("corectron.actions", "corectron.oracles.")):
+    name = type(actions).__name__
+    if not is_our_set(actions):
         raise ValueError(
-            f"the action set {kind.__name__} cannot be saved: load knows only corectron's classes"
+            f"the action set {name} cannot be saved: load knows only corectron's classes"
         )
-    return kind.__name__
+    return name
 
 
 def known_signs(signs: Any, n: int) -> Signs:
@@ -199,12 +220,11 @@ def as_action_set(actions: Any, n: int) -> ActionSet:
     if isinstance(actions, ActionSet):
         if actions.n != n:
             raise ValueError(f"actions have {actions.n} entries, but the learner has n = {n}")
-        if type(actions).argmax is ActionSet.argmax:  # a subclass with its own is a user's own
-            signs = actions.signs  # which a user may have set, or changed, at any time
-            if signs is None:
-                return actions
-            if type(known_signs(signs, n)) is type(signs):
-                return actions
+        # A subclass with an argmax of its own needs the wrapper, and so do signs that must be
+        # converted, such as a list.
+        signs, our_argmax = actions.signs, type(actions).argmax is ActionSet.argmax
+        if our_argmax and (signs is None or type(known_signs(signs, n)) is type(signs)):
+            return actions
     if hasattr(actions, "argmax") and hasattr(actions, "contains"):
         return _UsersOwn(actions, n)
     if isinstance(actions, list | tuple) or hasattr(actions, "__array__"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from corectron._support.checks import Array, floats, positive, real, vector, who
 
 
 class Kernel:
+    """Called with two contexts. A learner asks for many values at once, through `against`."""
+
     def __call__(self, z: ArrayLike, other: ArrayLike) -> Any:
         z = vector(z, None, "z")
         return self.against(z, vector(other, len(z), "other")[None])[0]
@@ -33,7 +36,13 @@ class RBF(Kernel):
         # Expanding the square would be quicker, but cancels for contexts far from the origin.
         gaps = rows - z
         gaps *= gaps
-        return np.exp(gaps.dot(np.full(len(z), -0.5 / self.bandwidth**2)))
+        return np.exp(gaps.dot(_rbf_factors(self.bandwidth, len(z))))
+
+
+@lru_cache
+def _rbf_factors(bandwidth: float, size: int) -> Array:
+    """One product with this vector both sums the squared gaps and scales them."""
+    return np.full(size, -0.5 / bandwidth**2)
 
 
 @dataclass(frozen=True)
@@ -65,6 +74,8 @@ SAVEABLE = (RBF, LinearKernel, PolynomialKernel)
 
 @dataclass(frozen=True)
 class _UsersOwn(Kernel):
+    """Wraps a user's function of two contexts, which is handed only copies."""
+
     function: Callable[[Array, Array], ArrayLike]
     n: int
 

@@ -94,8 +94,8 @@ def potentials(
     so_far, d = mistaken.cumsum(), G.shape[1]  # a round without a mistake changes nothing
     return Potentials(
         lam,
-        mu[so_far] * mistaken,
-        nu[so_far] * mistaken,
+        np.where(mistaken, mu[so_far], 0.0),
+        np.where(mistaken, nu[so_far], 0.0),
         phi[so_far],
         terms.cumsum()[so_far],
         logdet[so_far],
@@ -107,7 +107,9 @@ def potentials(
 
 
 def _follow(G: Array) -> Array:
-    """A row of zeros, then a row for each residual, in units where λ = 1.
+    """μ, ν, Φ, the elliptical term, H and the gain in effective dimension, for λ = 1.
+
+    The first row is zeros, for the start, and each residual adds a row.
 
     A = RᵀR is kept by QR updates. Φ, H and the elliptical term are read off the new R, never
     derived from μ and ν, so the proofs' identities compare two routes.

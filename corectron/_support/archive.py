@@ -14,7 +14,7 @@ from numpy.lib.format import read_array, write_array
 from corectron._support.checks import Array
 from corectron._support.files import atomically
 
-FORMAT = 2  # the newest; a file gets the oldest that can hold it
+FORMAT = 2  # the newest format; a file is written in the oldest one that can hold it
 NEW_ARGUMENTS = {"prior", "shared", "power"}  # left out at their defaults, as format 1 lacks them
 OPTIONAL = {"largest_norm"}  # arrays that a file may lack
 Path = str | os.PathLike[str]
@@ -45,6 +45,8 @@ def write(path: Path, header: Header, arrays: Mapping[str, Array]) -> None:
 
 
 class Reader:
+    """An open file: its header, and its arrays by name."""
+
     def __init__(self, archive: zipfile.ZipFile, header: Header) -> None:
         self._archive, self.header = archive, header
 

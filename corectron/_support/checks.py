@@ -5,6 +5,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import NDArray
 from scipy.linalg.blas import ddot
 
@@ -14,6 +15,8 @@ _FLOAT = np.dtype(np.float64)
 
 def floats(value: Any, name: str) -> Array:
     """`value` as a float array of any shape, which may share memory with it."""
+    if type(value) is ndarray and value.dtype is _FLOAT:
+        return value
     try:
         array = np.asarray(value)
         if array.dtype.kind in "biufO" and value is not None and not np.ma.is_masked(value):
@@ -25,14 +28,20 @@ def floats(value: Any, name: str) -> Array:
 
 def vector(value: Any, size: int | None, name: str) -> Array:
     """`value` as a finite vector of `size` entries (None: any). Runs in every round."""
-    if type(value) is not np.ndarray or value.dtype is not _FLOAT:
+    if type(value) is not ndarray or value.dtype is not _FLOAT:
         value = floats(value, name)
-    if value.shape != (size,) and (size is not None or value.ndim != 1 or not value.size):
-        wanted = "be a non-empty vector" if size is None else f"have shape ({size},)"
-        raise ValueError(f"{name} must {wanted}, got shape {value.shape}")
-    if not isfinite(ddot(value, value)):
-        raise ValueError(f"{name} holds NaN, infinity or a number too large to square")
+    if size is None:
+        if value.ndim != 1 or not value.size:
+            raise ValueError(f"{name} must be a non-empty vector, got shape {value.shape}")
+    elif value.shape != (size,):
+        raise ValueError(f"{name} must have shape ({size},), got shape {value.shape}")
+    if not isfinite(ddot(value, value)):  # one quick product tests every entry
+        raise not_finite(name)
     return value
+
+
+def not_finite(name: str) -> ValueError:
+    return ValueError(f"{name} holds NaN, infinity or a number too large to square")
 
 
 def matrix(value: Any, columns: int | None, name: str) -> Array:

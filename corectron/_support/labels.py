@@ -53,18 +53,21 @@ def match(
     """
     if not given or given == known:
         return None, known
-    if len(given) > 1 and len(set(given)) == 1:  # a round's id, which names no entry
+    if len(given) > 1 and len(set(given)) == 1:  # one label throughout is a round's id
         return None, known
     if known is None:
         return None, given
     if order := order_of(given, known):
-        return order if order != sorted(order) else None, known
+        return (None if order == sorted(order) else order), known
     if len(given) != len(known):
-        if _numbers(given) or _numbers(known):  # the check of the shape gives the better message
+        if _all_integers(given) or _all_integers(
+            known
+        ):  # the check of the shape gives the better message
             return None, known
-    elif _counts_up(given):  # row numbers, which give way only to those of the next slice
-        return None, given if _counts_up(known) and given[0] != 0 else known
-    elif _counts_up(known) or (_numbers(given + known) and _unrelated(given, known)):
+    elif _counts_up(given):  # row numbers name nothing, so they are read by position
+        next_slice = _counts_up(known) and given[0] != 0
+        return None, given if next_slice else known
+    elif _counts_up(known) or (_all_integers(given + known) and _unrelated(given, known)):
         return None, given  # the first real names, or the next slice of a long table
     raise ValueError(
         f"the labels of {name} are {_brief(given)}, but {owner} knows {_brief(known)}; "
@@ -90,6 +93,7 @@ class Labels:
         self._offered: Names | None = None  # the last set's labels, which need no second check
 
     def draft(self) -> "Labels":
+        """A copy for one round to work on, so that a refused round changes nothing."""
         draft = Labels()
         draft.known, draft._prior, draft._offered = dict(self.known), self._prior, self._offered
         return draft
@@ -111,7 +115,8 @@ class Labels:
         if not (names := _names(context, -1)):
             return context
         if len(np.shape(context)) == 2 and (rows := _names(context, 0)):
-            self._check_or_replace(rows, "the rows of context")  # shared weights suit new items too
+            # The rows are items, and with shared weights a round may offer new ones.
+            self._check_or_replace(rows, "the rows of context")
         return reordered(context, self._match("context", names, "context"), -1)
 
     def check(self, actions: Any, offer: ActionSet, context: Any, chosen: Any = None) -> None:
@@ -142,9 +147,9 @@ class Labels:
 
     def _check(self, names: Names, what: str, kind: str = "action") -> None:
         known = self.known.get(kind, names)
-        if _numbers(names) != _numbers(known) and _unrelated(names, known):
+        if _all_integers(names) != _all_integers(known) and _unrelated(names, known):
             # One is a slice of a long table, whose row numbers need not count up.
-            if _numbers(known) and len(set(names)) > 1:
+            if _all_integers(known) and len(set(names)) > 1:
                 self.known[kind] = names
         elif self._match(kind, names, what) is not None:
             raise ValueError(
@@ -208,13 +213,13 @@ def _unrelated(names: Names, others: Names) -> bool:
     return set(_spellings(names)).isdisjoint(_spellings(others))
 
 
-def _numbers(labels: Names) -> bool:
+def _all_integers(labels: Names) -> bool:
     return all(type(label) is int for label in labels)
 
 
 def _counts_up(labels: Names) -> bool:
     """Whether these are mere row numbers, which name nothing."""
-    return _numbers(labels) and labels == list(range(labels[0], labels[0] + len(labels)))
+    return _all_integers(labels) and labels == list(range(labels[0], labels[0] + len(labels)))
 
 
 def _brief(names: Names) -> str:

@@ -9,7 +9,8 @@ def set_memory_limit(n_bytes: int) -> int:
     """Set how many bytes one learner's state may take, and return the previous limit.
 
     The default is 2 GiB: about 16,000 dimensions for CoRectron, or 23,000 stored mistakes
-    for KernelCoRectron. Going past it raises ValueError before anything is allocated.
+    for KernelCoRectron. The rounds that Rehearsed remembers may take as much again, action sets
+    included. A call that would go past the limit raises ValueError, and changes nothing.
     """
     global _limit
     previous, _limit = _limit, whole(n_bytes, "n_bytes")

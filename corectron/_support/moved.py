@@ -48,7 +48,7 @@ class _Redirect(MetaPathFinder, Loader):
 
 def keep_old_paths() -> None:
     sys.meta_path.insert(0, _Redirect())
-    # These were attributes of their package after a plain `import corectron`.
+    # A plain `import corectron` used to set names such as `corectron.learners.averaged`.
     for old, new in MOVED.items():
         if new in sys.modules:
             import_module(old)

@@ -1,6 +1,7 @@
 """An averaged CoRectron, with what it takes to turn a table's rows into its actions."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -28,7 +29,8 @@ from corectron.tables.cells import Labels, key
 from corectron.tables.layout import Layout, Reading, settings
 from corectron.tables.table import listing
 
-_FORMAT_1 = ("chosen", "set", "item", "features", "wide", "available", "text", "codes")  # a layout
+# The fields of a layout that a file of format 1 can hold.
+_FORMAT_1 = ("chosen", "set", "item", "features", "wide", "available", "text", "codes")
 
 
 def new_learner(size: int, lam: float, rehearse: int, power: float) -> Averaged:
@@ -61,7 +63,7 @@ class ChoiceModel:
         own = self.learner.weights / self._scales()
         position = {identity(term): j for j, term in enumerate(self.terms)}
         for j, (name, level, *item) in enumerate(self.terms):
-            if item and level is None:  # undo the standardising, whose shift is the constant's
+            if item and level is None:  # undo the standardising; the constant takes the shift
                 mean, deviation = self._standard(str(name))
                 own[j] /= deviation
                 if self.constants:
@@ -71,7 +73,7 @@ class ChoiceModel:
             text = str(name) if level is None else f"{name or self.layout.item or 'item'}={level}"
             return f"{text}:{label(None, *item)}" if item else text
 
-        weights = (own + 0.0).tolist()  # not −0.0
+        weights = (own + 0.0).tolist()  # adding zero turns −0.0 into 0.0
         return {label(*term): weight for term, weight in zip(self.terms, weights, strict=True)}
 
     def recommend(self, data: Any, take: int | None = None, **options: Any) -> pd.DataFrame:
@@ -120,24 +122,26 @@ class ChoiceModel:
         archive.write(path, header | {"choices": own}, arrays | {"spread": self.spread})
 
     @classmethod
-    def _from_header(cls, header: archive.Header, learner: Averaged) -> "ChoiceModel":
+    def _from_file(cls, file: archive.Reader, learner: Averaged) -> "ChoiceModel":
+        header = file.header["choices"]
         terms = [(feature, level, *item) for feature, level, *item in header["terms"]]
         if len(terms) != learner.n:
             raise archive.Damaged("its terms do not fit its learner")
         own = {name: header[name] for name in ("constants", "popularity", "previous")}
         own |= {name: header[name] for name in ("moments", "take") if name in header}
         own["measures"] = {name: Measure(*x) for name, x in header.get("measures", {}).items()}
-        layout = Layout(**{"legacy": True} | header["layout"])
-        return cls(layout, terms=terms, learner=learner, spread=np.zeros(len(terms)), **own)
-
-    def _state(self) -> dict[str, Array]:
-        return self.learner._state() | {"spread": self.spread}
+        layout, spread = Layout(**{"legacy": True} | header["layout"]), np.zeros(len(terms))
+        file.fill({"spread": spread})
+        return cls(layout, terms=terms, learner=learner, spread=spread, **own)
 
     def _settings(self) -> dict[str, Any]:
         """The arguments of `replay` that made the learner."""
-        core, repeats = self.learner._core, getattr(self.learner.learner, "repeats", 0)
-        assert isinstance(core, CoRectron)
-        return {"lam": core.lam, "rehearse": repeats, "power": self.learner.power}
+        inner, repeats = self.learner.learner, 0
+        if isinstance(inner, Rehearsed):
+            repeats = inner.repeats
+            inner = inner.learner
+        assert isinstance(inner, CoRectron)
+        return {"lam": inner.lam, "rehearse": repeats, "power": self.learner.power}
 
     def _read(self, data: Any, reading: Reading, with_choice: bool = True) -> Sets:
         kinds = {name: "text" if level else "number" for name, level, *_ in self.terms if name}
@@ -146,36 +150,25 @@ class ChoiceModel:
         return read_sets(data, self.layout, reading, with_choice, known)
 
     def _grow(self, terms: list[Term]) -> None:
-        """Add the terms that are new. So far they were zero, so the old state is a corner block."""
+        """Add the terms that are new, as if they had been zero in every set so far."""
         known = set(map(identity, self.terms))
-        if not (added := [term for term in terms if identity(term) not in known]):
-            return
-        self.terms = self.terms + added
-        old, new = self.learner, new_learner(len(self.terms), **self._settings())
-        for larger, smaller in zip(new._state().values(), old._state().values(), strict=True):
-            larger[tuple(map(slice, smaller.shape))] = smaller
-        for now, was in ((new, old), (new.learner, old.learner), (new._core, old._core)):
-            now.rounds, now.mistakes = was.rounds, was.mistakes
-        more = (0, len(added))
-        if isinstance(old.learner, Rehearsed) and isinstance(new.learner, Rehearsed):
-            before, past = old.learner._past, new.learner._past
-            for actions, chosen, _ in before.at(range(len(before))):
-                assert isinstance(actions, Candidates)
-                wider = Candidates(np.pad(actions._rows, ((0, 0), more)))
-                past.keep(past.copied(wider, np.pad(chosen, more), None))
-        self.learner, self.spread = new, np.pad(self.spread, more)
+        if added := [term for term in terms if identity(term) not in known]:
+            self.learner = self.learner._grown(len(self.terms) + len(added))
+            self.terms = self.terms + added
+            self.spread = np.pad(self.spread, (0, len(added)))
 
     def _learn(self, sets: Sets) -> tuple[np.ndarray, np.ndarray]:
         """Play every set. Returns the hits of the averaged and of the last weights."""
-        learner, scales = self.learner, np.empty((len(sets.sizes), len(numeric(self.terms))))
-        so_far = learner.rounds + np.arange(1, len(sets.sizes) + 1)
+        scales = np.empty((len(sets.sizes), len(numeric(self.terms))))
+        rounds = self.learner.rounds
+        so_far = rounds + np.arange(1, len(sets.sizes) + 1)
         for scale, (j, name) in zip(scales.T, numeric(self.terms).items(), strict=True):
             within = variances(sets, sets.features[name])
             totals = np.append(self.spread[j], within).cumsum()[1:]
             scale[:], self.spread[j] = root_mean(totals, so_far), totals[-1]
         context = {
             name: standardised(
-                x[sets.starts], self.moments.setdefault(name, []), learner.rounds, self.constants
+                x[sets.starts], self.moments.setdefault(name, []), rounds, self.constants
             )
             for name, x in sets.context.items()
             if not isinstance(x, Labels)
@@ -183,24 +176,8 @@ class ChoiceModel:
         self.measures = sets.facts.measures | self.measures
         self.take = int(np.bincount(sets.taken).argmax())
         actions = designs(sets, self.terms, self.constants, scales, context)
-        if self.layout.several:
-            basket, shares = Basket(), []
-            for basket.rows, taken in zip(
-                actions, np.split(sets.chosen, sets.starts[1:]), strict=True
-            ):
-                basket.m, basket.picks = int(taken.sum()), []
-                learner._round(basket, basket.rows[taken].sum(axis=0), None)
-                shares.append([taken[pick].mean() for pick in basket.picks])
-            return np.array(shares)[:, 0], np.array(shares)[:, 1]
-        offer, rehearsed = Offer(), isinstance(learner.learner, Rehearsed)
-        answers = (np.flatnonzero(sets.chosen) - sets.starts).tolist()
-        for offer.rows, answer in zip(actions, answers, strict=True):
-            if rehearsed:  # which keeps the set, so needs one that lasts and can be saved
-                offer._best(learner.scores())
-                offer._best(learner.learner.scores())
-            learner._round(Candidates(offer.rows) if rehearsed else offer, offer.rows[answer], None)
-        hits = sets.chosen[sets.starts.repeat(2) + offer.picks]
-        return hits[::2], hits[1::2]
+        play = _play_baskets if self.layout.several else _play_single_choices
+        return play(self.learner, sets, actions)
 
     def _scales(self) -> Array:
         return root_mean(self.spread, max(self.learner.rounds, 1))
@@ -209,3 +186,34 @@ class ChoiceModel:
         """The mean and the deviation of a number of the context."""
         (origin, total, squares), count = self.moments[name], self.learner.rounds
         return origin + total / count, float(root_mean(np.array(squares - total**2 / count), count))
+
+
+def _play_single_choices(
+    learner: Averaged, sets: Sets, actions: Iterable[Array]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Whether the averaged weights, and whether the last ones, picked each set's choice."""
+    offer = Offer()  # it records both picks of each round
+    answers = (np.flatnonzero(sets.chosen) - sets.starts).tolist()
+    for rows, answer in zip(actions, answers, strict=True):
+        offer.rows = rows
+        if isinstance(learner.learner, Rehearsed):
+            # Rehearsed must be able to save the set, so the offer only records the two picks.
+            offer._best(learner.scores())
+            offer._best(learner.learner.scores())
+            learner._round(Candidates(rows), rows[answer], None)
+        else:
+            learner._round(offer, rows[answer], None)
+    hits = sets.chosen[sets.starts.repeat(2) + offer.picks]
+    return hits[::2], hits[1::2]
+
+
+def _play_baskets(
+    learner: Averaged, sets: Sets, actions: Iterable[Array]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The share of each set's choices that the averaged weights, and the last ones, picked."""
+    basket, shares = Basket(), []
+    for rows, taken in zip(actions, np.split(sets.chosen, sets.starts[1:]), strict=True):
+        basket.rows, basket.m, basket.picks = rows, int(taken.sum()), []
+        learner._round(basket, rows[taken].sum(axis=0), None)
+        shares.append([taken[pick].mean() for pick in basket.picks])
+    return np.array(shares)[:, 0], np.array(shares)[:, 1]

@@ -12,6 +12,7 @@ from joblib import Parallel, delayed
 from corectron.experiments.methods import METHODS
 from corectron.experiments.progress import bar
 from corectron.experiments.runs import Setting, Stream, play, stream
+from corectron.learners.linalg.packed import Rows
 
 TURN = 500  # rounds that one learner plays before the next has its go
 
@@ -72,6 +73,6 @@ def _heat(settings: list[Setting]) -> pd.DataFrame:
 
 def held_bytes(thing: Any) -> int:
     """The size of the arrays that an object holds, spare capacity included."""
-    if isinstance(thing, np.ndarray):
+    if isinstance(thing, np.ndarray | Rows):
         return thing.nbytes
     return sum(map(held_bytes, getattr(thing, "__dict__", {}).values()))

@@ -21,7 +21,10 @@ class OwnsArrays:
 
 
 class Fixed:
-    """An attribute that is set once. Having no `__get__`, it costs a reader no call."""
+    """An attribute that is set once.
+
+    Only setting it runs our code. There is no `__get__`, so reading it is as fast as usual.
+    """
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -37,6 +40,7 @@ class Fixed:
 
 
 def is_ours(kind: type) -> bool:
+    """Whether a learner's class is the package's own, and not a user's subclass."""
     return kind.__module__.startswith("corectron.learners.")
 
 
@@ -47,6 +51,7 @@ def parameters(kind: type) -> dict[str, Any]:
 
 
 def fix_arguments(kind: type) -> None:
+    """Make each argument of a learner's class a `Fixed` attribute."""
     for name in ["n", *parameters(kind)]:
         if not hasattr(kind, name):
             setattr(kind, name, Fixed(name))

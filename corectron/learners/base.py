@@ -3,7 +3,8 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any
+from math import isfinite
+from typing import Any, Self
 
 import numpy as np
 from numpy import ndarray
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
 from corectron._support import archive
-from corectron._support.checks import _FLOAT, Array, vector, whole
+from corectron._support.checks import _FLOAT, Array, not_finite, vector, whole
 from corectron._support.labels import Labels
 from corectron.actions import ActionSet, TopM, as_action_set
 from corectron.learners.attributes import OwnsArrays, fix_arguments, is_ours, parameters
@@ -36,7 +37,7 @@ class Learner(OwnsArrays, ABC):
         self.rounds = 0
         self.mistakes = 0
         self._ball: Ball | None = None  # for the methods that project
-        self._roots: list[InverseRoot] = []  # for those that keep an inverse
+        self._roots: list[InverseRoot] = []  # for the methods that keep an inverse
         self._labels = Labels()
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -88,28 +89,58 @@ class Learner(OwnsArrays, ABC):
         Raises:
             ValueError: An argument is bad. The message names it, and nothing has changed.
         """
-        # Plain arrays need no converting and have no labels. Nor has TopM, whose round is so
-        # cheap that even asking it would show. A first round also checks a prior's labels.
-        if type(actions) is TopM and actions.signs is None and actions.n == self.n:
-            offer: ActionSet = actions
-            plain = True
-        else:
-            offer = as_action_set(actions, self.n)
-            plain = offer is actions or type(actions) is ndarray
-            plain = plain and offer._labels() is None and self.rounds > 0
-        if (
-            plain
-            and type(chosen) is ndarray
-            and chosen.dtype is _FLOAT
-            and chosen.shape == (self.n,)
-            and (type(context) is ndarray or context is None)
-        ):
-            return self._round(offer, chosen, self._features(context))
-        action, labels = vector(offer._flat(chosen), self.n, "chosen"), self._labels.draft()
+        offer = self._fast_path(actions, chosen, context)
+        if offer is not None:
+            return self._round(offer, chosen, self._features(context))  # type: ignore[arg-type]
+        offer, labels = as_action_set(actions, self.n), self._labels.draft()
+        action = vector(offer._flat(chosen), self.n, "chosen")
         features = self._features(labels.aligned(context))
         labels.check(actions, offer, context, chosen)
         recommended = self._round(offer, action, features)
         self._labels.keep(labels)
+        return recommended
+
+    def _fast_path(self, actions: Any, chosen: Any, context: Any) -> ActionSet | None:
+        """The round's action set if there is nothing to convert and no label to check, or None."""
+        n = self.n
+        if not (
+            type(chosen) is ndarray
+            and chosen.dtype is _FLOAT
+            and chosen.ndim == 1
+            and len(chosen) == n
+            and (type(context) is ndarray or context is None)
+        ):
+            return None
+        if type(actions) is TopM and actions.signs is None and actions.n == n:
+            return actions  # its round is so cheap that the general checks below would show
+        if not self.rounds:  # the first round checks the labels of a prior
+            return None
+        if type(actions) is ndarray or isinstance(actions, ActionSet):
+            offer = as_action_set(actions, n)
+            if offer._labels() is None:
+                return offer
+        return None
+
+    def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
+        """Recommend, and update on a mistake. `learn` has put the arguments in order."""
+        scores, signs = self._scores(features), actions.signs
+        used = scores
+        if signs is not None:
+            if not self.rounds:
+                warn_of_a_prior(scores, signs)
+            used = clipped(scores, signs)
+        recommended = actions._best(used)
+        if recommended.tobytes() != chosen.tobytes() and is_mistake(actions, recommended, chosen):
+            residual = recommended - chosen
+            if ddot(used, residual) < 0:  # the sign condition fails, if only by rounding
+                _warn_if_inexact(used, recommended, chosen)
+            if signs is not None:
+                residual = trimmed(residual, scores, signs)
+            self._update(residual, features)
+            self.mistakes += 1
+        if not self.rounds:
+            self._after_first_round(features)
+        self.rounds += 1
         return recommended
 
     def play(self, history: Iterable[Sequence[Any]]) -> Array:
@@ -154,7 +185,7 @@ class Learner(OwnsArrays, ABC):
             file.fill(self._deferred())
 
     def _deferred(self) -> dict[str, Array]:
-        """Each large S in its parts. Folding them would move the last digits of the later run."""
+        """The parts of each `DeferredRoot`. Saving only their sum would change later rounding."""
         return {
             f"deferred_{i}_{name}": part
             for i, root in enumerate(self._roots)
@@ -162,7 +193,7 @@ class Learner(OwnsArrays, ABC):
         }
 
     def _describe(self) -> archive.Header:
-        """All but the arrays."""
+        """The learner's class, arguments, counters and labels, for a saved file's header."""
         kind = type(self)
         if not is_ours(kind):
             raise ValueError(
@@ -182,23 +213,6 @@ class Learner(OwnsArrays, ABC):
     def _state(self) -> dict[str, Array]:
         """Views of the arrays that make up the state, under their names in a saved file."""
 
-    def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
-        scores, signs = self._scores(features), actions.signs
-        if signs is not None and not self.rounds:
-            warn_of_a_prior(scores, signs)
-        used = scores if signs is None else clipped(scores, signs)
-        recommended = actions._best(used)
-        if recommended.tobytes() != chosen.tobytes() and is_mistake(actions, recommended, chosen):
-            residual = recommended - chosen
-            if ddot(used, residual) < 0:
-                _warn_if_inexact(used, recommended, chosen)
-            if signs is not None:
-                residual = trimmed(residual, scores, signs)
-            self._update(residual, features)
-            self.mistakes += 1
-        self.rounds += 1
-        return recommended
-
     @abstractmethod
     def _features(self, context: ArrayLike | None) -> Any:
         """Check the context, and compute what scoring and updating both need of it."""
@@ -211,10 +225,26 @@ class Learner(OwnsArrays, ABC):
         """Learn from a mistake. May raise ValueError only before it changes anything."""
         raise NotImplementedError
 
+    def _after_first_round(self, features: Any) -> None:
+        """Record what the first round fixes, such as the length of a context."""
+
+    def _grown(self, n: int) -> Self:
+        """This learner for longer actions, as if their new entries had been zero so far."""
+        raise NotImplementedError
+
+    def _copy_state_from(self, smaller: "Learner") -> None:
+        """Take over the counters of a smaller learner, and its arrays as the corners of ours."""
+        self.rounds, self.mistakes = smaller.rounds, smaller.mistakes
+        ours = self._state()
+        for name, array in smaller._state().items():
+            ours[name][tuple(slice(size) for size in array.shape)] = array
+
 
 def is_mistake(actions: ActionSet, recommended: Array, chosen: Array) -> bool:
-    """Whether two actions differ by more than rounding. Equal bytes need no such check."""
-    if not actions.contains(vector(chosen, len(chosen), "chosen")):
+    """Whether two actions differ by more than rounding. Refuses a `chosen` outside the set."""
+    if not isfinite(ddot(chosen, chosen)):  # the fast path has not looked at its entries
+        raise not_finite("chosen")
+    if not actions.contains(chosen):
         raise ValueError(actions._not_a_member(chosen))
     return not actions.same(recommended, chosen)
 

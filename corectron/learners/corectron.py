@@ -1,5 +1,7 @@
 """Algorithm 1 of the paper, in finite dimension."""
 
+from typing import Self
+
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import daxpy, ddot
 
@@ -42,9 +44,15 @@ class CoRectron(LinearLearner):
         self._roots = [self._inverse]
 
     def _step(self, w: Array, g: Array) -> Array:
-        # Recursive least squares: w minimises λ‖w − w₀‖² + Σ (1 + ⟨g, w⟩)².
+        # w = −A⁻¹ζ changes by −(1 + ⟨g, w⟩) A⁻¹g, with the new A, so ζ need not be kept.
         h, a = self._inverse.add(g)
-        return daxpy(h, w, len(w), -(1 + ddot(g, w)) / a)
+        return daxpy(h, w, len(w), -(1 + ddot(g, w)) / a)  # adds that multiple of h to w
+
+    def _grown(self, n: int) -> Self:
+        """Only for a learner without a prior or shared weights, as `ChoiceModel` makes."""
+        grown = type(self)(n, self.context_dim, lam=self.lam)
+        grown._copy_state_from(self)
+        return grown
 
     def _state(self) -> dict[str, Array]:
         return super()._state() | {"inverse_root": self._inverse.S}

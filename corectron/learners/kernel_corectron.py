@@ -39,9 +39,11 @@ class KernelCoRectron(KernelLearner):
         # Block elimination gives the new solution from the old one.
         v, beta_squared = self._factor.extend(k, rho, self.lam)
         last = -(1 + k.dot(self._w)) / beta_squared
-        # w moves by `last` times g − Σ vₛ gₛ, and K v = k − λv spares a product with K.
-        moved = rho - k.dot(v) - self.lam * v.dot(v)
-        self._squared_norm += last * (2 * self.lam * v.dot(self._w) + last * moved)
+        # ‖w‖² is kept for `Averaged`. w moves by `last` times the direction g − Σ vₛ gₛ, whose
+        # inner products need no product with K, because K v = k − λv.
+        with_itself = rho - k.dot(v) - self.lam * v.dot(v)
+        twice_with_w = 2 * self.lam * v.dot(self._w)
+        self._squared_norm[()] += last * (twice_with_w + last * with_itself)
         self._w = np.concatenate((self._w - last * v, (last,)))
 
     def _state(self) -> dict[str, Array]:

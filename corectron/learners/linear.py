@@ -5,6 +5,7 @@ from math import isfinite, prod
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot, dnrm2
 
@@ -38,9 +39,15 @@ class LinearLearner(Learner):
         if shared and context_dim is None:
             raise ValueError("shared=True needs context_dim, the number of features")
         self.shared = bool(shared)
-        shape = (self.n,) * (not shared) + ((self.context_dim,) if self.context_dim else ())
+        shape: tuple[int, ...]
+        if self.context_dim is None:
+            shape = (self.n,)
+        elif shared:
+            shape = (self.context_dim,)
+        else:
+            shape = (self.n, self.context_dim)
         self.d = prod(shape)
-        self._vector_shape = shape[1:] or None  # of a context, where that is a vector
+        self._vector_shape = shape[1:] or None  # the shape of a context, if that is a vector
         memory.require(matrices * self.d**2 + self.d, f"dimension {self.d:,} (n × context_dim)")
         self._w: Array = np.zeros(shape) if prior is None else shaped(prior, shape, "prior").copy()
         self._prior = None if prior is None else self._w.copy()
@@ -58,8 +65,8 @@ class LinearLearner(Learner):
 
     def _features(self, context: ArrayLike | None) -> Array | None:
         z: Any = context
-        usual = type(z) is np.ndarray and z.dtype is _FLOAT and z.shape == self._vector_shape
-        if usual and isfinite(ddot(z, z)):  # what `vector` accepts, without the cost of the call
+        plain = type(z) is ndarray and z.dtype is _FLOAT and z.shape == self._vector_shape
+        if plain and isfinite(ddot(z, z)):  # the checks of `vector`, without the cost of a call
             return z
         p = self.context_dim
         if context is None:
@@ -72,15 +79,15 @@ class LinearLearner(Learner):
             return shaped(context, (self.n, p), "context")
         return vector(context, p, "context")
 
-    def _lasting(self, z: Array | None) -> Array | None:
-        """The part of the features that later rounds leave as it is."""
+    def _to_remember(self, z: Array | None) -> Array | None:
+        """What `Rehearsed` must keep of a round's features to play it again."""
         return z
 
-    def _lasting_shape(self) -> tuple[int, ...] | None:
+    def _remembered_shape(self) -> tuple[int, ...] | None:
         return (self.n, self.d) if self.shared else self._vector_shape
 
-    def _recalled(self, z: Array | None) -> Array | None:
-        """The features again, from that part."""
+    def _from_remembered(self, z: Array | None) -> Array | None:
+        """The features of a remembered round, from what was kept of them."""
         return z
 
     def _scores(self, z: Array | None, w: Array | None = None) -> Array:
@@ -98,8 +105,10 @@ class LinearLearner(Learner):
     def _update(self, residual: Array, z: Array | None) -> None:
         if z is None:
             g = residual
+        elif z.ndim == 1:
+            g = residual[:, None].dot(z[None]).ravel()  # np.outer, at a third of its cost
         else:
-            g = residual[:, None].dot(z[None]).ravel() if z.ndim == 1 else residual.dot(z)
+            g = residual.dot(z)
         if not isfinite(ddot(g, g)):
             raise ValueError(OVERFLOW)
         self._w = self._step(self._w.ravel(), g).reshape(self._w.shape)

@@ -31,14 +31,14 @@ def load(path: archive.Path) -> Any:
         ValueError: The file is damaged, is not ours, or comes from a newer version.
     """
     with archive.read(path) as file:
-        loaded = learner = _build(file.header["learner"])
+        learner = _build(file.header["learner"])
+        file.fill(learner._state())
+        learner._restore(file)
         if "choices" in file.header:
             from corectron.choices import ChoiceModel  # needs pandas, which a learner does not
 
-            loaded = ChoiceModel._from_header(file.header["choices"], loaded)
-        file.fill(loaded._state())
-        learner._restore(file)
-    return loaded
+            return ChoiceModel._from_file(file, learner)
+    return learner
 
 
 def _build(description: archive.Header) -> Any:

@@ -22,7 +22,7 @@ class Curvature(OwnsArrays, Metric):
     def newton_step(self, w: Array, gradient: Array, gamma: float) -> Array:
         """Add the gradient to A, and return w − A⁻¹∇ / γ. Overwrites w."""
         h, a = self.inverse.add(gradient)
-        self.A = dsyr(1.0, gradient, 0, 1, 0, len(w), self.A, 1)  # in place
+        self.A = dsyr(1.0, gradient, 0, 1, 0, len(w), self.A, 1)  # A += ∇∇ᵀ, in place
         return daxpy(h, w, len(w), -1 / (gamma * a))
 
     def state(self, suffix: str = "") -> dict[str, Array]:

@@ -3,6 +3,10 @@
 A score of the wrong sign counts as zero when recommending. Where it does, the part of the residual
 that could only have favoured the learner is dropped. The sign condition then holds exactly, and
 the regret of the trimmed residuals is at least the true one. This argument is ours.
+
+The paper's bound therefore carries over only with a B that bounds each round's trimmed regret.
+That can be far more than the difference in utility between two actions, so even correct signs can
+make a learner worse.
 """
 
 import warnings
@@ -15,10 +19,12 @@ from corectron.actions import opposes_signs
 
 
 def clipped(scores: Array, signs: Any) -> Array:
+    """The scores, with zero for each that has the wrong sign."""
     return scores if signs is None else np.where(scores * signs < 0, 0.0, scores)
 
 
 def trimmed(residual: Array, scores: Array, signs: Any) -> Array:
+    """The residual, less what the recommendation truly gained where its score was clipped."""
     return np.where((scores * signs < 0) & (residual * signs > 0), 0.0, residual)
 
 

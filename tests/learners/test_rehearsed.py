@@ -12,8 +12,8 @@ from corectron import (
     Rehearsed,
     Roads,
     TopM,
-    set_memory_limit,
 )
+from corectron.actions import Candidates
 from corectron.experiments.runs import play, stream
 from corectron.experiments.scenarios import Scenario
 
@@ -73,6 +73,19 @@ class Rows:
         return (self.rows == action).all(axis=1).any()
 
 
+class Corners:
+    """A user's set that asks not to be copied."""
+
+    def argmax(self, scores):
+        return np.eye(N)[scores.argmax()]
+
+    def contains(self, action):
+        return True
+
+    def __deepcopy__(self, memo):
+        return self
+
+
 @pytest.mark.parametrize("handle", [None, threading.Lock()])
 def test_a_users_own_set_may_be_changed_between_rounds(handle):
     own, learner = Rows(handle), NEWER["Rehearsed"]()
@@ -107,22 +120,23 @@ def test_the_defaults_cut_the_papers_regret_to_two_fifths_or_less():
     assert regret(Rehearsed) <= min(2.5, regret(lambda plain: plain) / 2.5)
 
 
-def test_the_memory_limit_counts_what_is_kept_and_refuses_a_round_whole():
-    history, own = list(rounds(200)), Rows(None)
-    own.rows[:] = history[0][0]
-    small, steady, large = (Rehearsed(CoRectron(N, P), repeats=1, memory=m) for m in (10, 50, 50))
-    previous = set_memory_limit(8 * 10 * (6 * N + P))
-    try:
-        for round_ in history:
-            small.learn(*round_)
-            steady.learn(own, *history[0][1:])  # arrays that do not change are kept once
-        trained(large, 10)
-        before = snapshot(large)
-        with pytest.raises(ValueError, match=r"Rehearsed.*set_memory_limit"):
-            large.learn(*history[10])
-        assert snapshot(large) == before
-    finally:
-        set_memory_limit(previous)
+@pytest.mark.parametrize("signs", [1, -np.ones(N), [1, 0, 0, -1]])
+@pytest.mark.parametrize(
+    "make", [lambda: TopM(N, 2), lambda: Candidates(np.eye(N)), lambda: Corners()]
+)
+def test_setting_signs_later_leaves_the_past_alone(make, signs):
+    """The learner whose one set gains signs goes on as one that is given a second set."""
+    rng = np.random.default_rng(0)
+    choices = [make().argmax(rng.standard_normal(N)) for _ in range(20)]
+    changed, replaced = (Rehearsed(CoRectron(N), repeats=5) for _ in range(2))
+    one, first, second = make(), make(), make()
+    second.signs = signs
+    for t, chosen in enumerate(choices):
+        if t == 10:
+            one.signs = signs
+        changed.learn(one, chosen)
+        replaced.learn(first if t < 10 else second, chosen)
+    assert np.array_equal(changed.weights, replaced.weights)
 
 
 def test_an_oracle_that_fails_in_a_rehearsal_leaves_the_real_round_learned():

@@ -1,6 +1,6 @@
 """Steadier advice from a learner whose user is noisy."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,8 +16,9 @@ class Averaged(Wrapper):
     """Recommends by the running mean of another learner's weights, each scaled to norm 1.
 
     The inner learner runs unchanged, on its own recommendations, so a round calls the oracle
-    twice. This suits rounds drawn independently and a fixed preference; the paper's bounds do
-    not cover it. `mistakes` counts the averaged advice.
+    twice. This suits rounds drawn independently and a fixed preference. The paper's bounds do not
+    cover it: if the preference drifts, or the offers change as in a sorted log, its regret can
+    grow linearly even with an optimal user. `mistakes` counts the averaged advice.
 
     Args:
         learner: Any other learner. It is kept as `learner`, and goes on learning.
@@ -34,7 +35,7 @@ class Averaged(Wrapper):
     def __init__(self, learner: Learner, power: float = 0) -> None:
         self.power = real(power, "power", least=0)
         super().__init__(learner)
-        # Both sums are in units of the newest round's count, so no power can overflow them.
+        # The newest round always counts 1 and the earlier ones fade, so no power can overflow.
         self._sum: Array = np.zeros_like(self._core._w)
         self._total = np.ones(())
         self._largest_norm = np.zeros(())
@@ -58,7 +59,8 @@ class Averaged(Wrapper):
         mistaken = shown.tobytes() != chosen.tobytes() and is_mistake(actions, shown, chosen)
         self.learner._round(actions, chosen, features)
         self.rounds += 1
-        self.mistakes += mistaken
+        if mistaken:
+            self.mistakes += 1
         if self.power:
             fading = (self.rounds / (self.rounds + 1)) ** self.power
             self._sum *= fading
@@ -66,12 +68,18 @@ class Averaged(Wrapper):
         self._add()
         return shown
 
+    def _grown(self, n: int) -> Self:
+        grown = type(self)(self.learner._grown(n), self.power)
+        grown._copy_state_from(self)
+        return grown
+
     def _add(self) -> None:
+        """Add the inner learner's weights, scaled to norm 1, to the sum."""
         self._sum = self._padded()
         norm, largest = self._core._norm(), float(self._largest_norm)
         if norm > largest:
             self._largest_norm[()] = norm
-        if norm > self._core._NOISE * largest:  # or else the weights have cancelled
+        if norm > self._core._NOISE * largest:  # smaller weights are only rounding error
             self._sum += self._core._w / norm
 
     def _padded(self) -> Array:

@@ -40,7 +40,8 @@ class FourierCoRectron(CoRectron):
             raise ValueError(f"features come in pairs, so must be even, got {features}")
         self.bandwidth = positive(bandwidth, "bandwidth")
         super().__init__(n, features, lam=positive(lam, "lam"))
-        vars(self)["context_dim"] = whole(context_dim, "context_dim")  # it was set to `features`
+        # The base class took `features` for the context's length, and fixed it against assignment.
+        vars(self)["context_dim"] = whole(context_dim, "context_dim")
         shape = (features // 2, context_dim)
         self._frequencies = np.random.default_rng(seed).standard_normal(shape) / self.bandwidth
 

@@ -41,8 +41,9 @@ class LightONS(ONS):
         # The method's surrogate gradient is g itself whenever the sign condition holds.
         y = self._curvature.newton_step(self._y, self.eta * g, self.gamma)
         self._y = self._ball.project(y, self._curvature, slack=self.k)
-        outside = sqrt(ddot(y, y)) / self.radius if self._y is y else 1.0
-        return self._y / max(1.0, outside)
+        if self._y is not y:  # it was projected, and so lies in the ball
+            return self._y.copy()
+        return y / max(1.0, sqrt(ddot(y, y)) / self.radius)
 
     def _state(self) -> dict[str, Array]:
         return super()._state() | {"inner_point": self._y}

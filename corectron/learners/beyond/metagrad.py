@@ -39,7 +39,7 @@ class MetaGrad(LinearLearner):
         radius: float = 1.0,
     ) -> None:
         self.horizon = whole(horizon, "horizon")
-        i = np.arange(1 + ceil(log2(horizon) / 2))
+        i = np.arange(1 + ceil(log2(horizon) / 2))  # numbers the copies
         super().__init__(n, context_dim, matrices=2 * len(i))
         self.eps, self.bound = positive(eps, "eps"), positive(bound, "bound")
         self.gamma = positive(gamma, "gamma")
@@ -53,7 +53,7 @@ class MetaGrad(LinearLearner):
         self._roots = [curvature.inverse for curvature in self._curvatures]
 
     def _step(self, w: Array, g: Array) -> Array:
-        leads = (w - self._experts) @ g
+        leads = (w - self._experts) @ g  # by how much each copy beats the mixture in this round
         if not abs(leads).max() <= self.bound * (1 + 1e-9):
             raise ValueError(
                 f"actions or context are too large for bound={self.bound:g}: this round needs "
@@ -62,7 +62,9 @@ class MetaGrad(LinearLearner):
         gains = self._rates * leads
         slopes = self._rates * (1 - 2 * gains)  # of each surrogate loss, along g
         steepest = float(slopes.max())
-        if not isfinite(steepest * steepest * float(g @ g) / self.eps):  # before any expert moves
+        if not isfinite(
+            steepest * steepest * float(g @ g) / self.eps
+        ):  # checked before any copy moves
             raise ValueError(OVERFLOW)
         for expert, slope, curvature in zip(self._experts, slopes, self._curvatures, strict=True):
             y = curvature.newton_step(expert, slope * g, self.gamma)

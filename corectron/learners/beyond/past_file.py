@@ -17,7 +17,7 @@ from corectron.learners.beyond.past import Past
 ARRAYS = ("past_rounds", "past_chosen", "past_contexts", "past_sets")
 
 
-class _Shelf:
+class _Distinct:
     """Distinct things, each a header and some arrays. All the numbers go into one long array."""
 
     def __init__(self) -> None:
@@ -27,6 +27,7 @@ class _Shelf:
         self._by_content: dict[bytes, int] = {}
 
     def place(self, thing: Any, describe: Callable[[Any], Description]) -> int:
+        """The number of a thing's entry, which is added unless an equal one is there."""
         if id(thing) not in self._by_identity:
             header, arrays = describe(thing)
             entry = {"header": header, "shapes": {name: a.shape for name, a in arrays.items()}}
@@ -42,11 +43,11 @@ class _Shelf:
 
 def pack(past: Past) -> tuple[list[Header], dict[str, Array]]:
     """The distinct action sets' headers, and the arrays. book/saving.md has the layout."""
-    sets, contexts = _Shelf(), _Shelf()
+    sets, contexts = _Distinct(), _Distinct()
 
     def describe(actions: Any) -> Description:
         header, arrays = actions._describe()
-        if roads := getattr(getattr(actions, "_actions", actions), "roads", None):
+        if roads := getattr(actions, "roads", None):  # trips share one entry for their network
             header["roads"] = sets.place(roads, lambda roads: roads._describe())
         return header, arrays
 
@@ -66,6 +67,7 @@ def pack(past: Past) -> tuple[list[Header], dict[str, Array]]:
 
 
 def unpack(file: Reader, past: Past, context_shape: tuple[int, ...] | None) -> None:
+    """Fill an empty `past` with the rounds that `pack` wrote."""
     table, entries, contexts, numbers = map(file.array, ARRAYS)
     rounds = []
     try:
@@ -73,7 +75,8 @@ def unpack(file: Reader, past: Past, context_shape: tuple[int, ...] | None) -> N
         contexts = contexts.reshape(len(contexts), *(context_shape or ()))
         for place, row, count in table.astype(int).tolist():
             (places, values), entries = entries[:count].T, entries[count:]
-            if sets[place].n != past.n or len(places) != count or (places // past.n).any():
+            outside = (places < 0) | (places >= past.n)
+            if sets[place].n != past.n or len(places) != count or outside.any():
                 raise ValueError("a round does not fit the learner")
             context = None if context_shape is None else contexts[row]
             rounds.append((sets[place], places.astype(int), values, context))

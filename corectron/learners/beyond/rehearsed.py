@@ -1,7 +1,7 @@
 """Learning more from each round, by playing it again."""
 
 import warnings
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,8 +23,10 @@ class Rehearsed(Wrapper):
     count the rehearsals too. For a noisy user, wrap an `Averaged` and take fewer repeats.
 
     Each round is kept as a copy. An action set of your own is copied by `copy.deepcopy`, so give a
-    large one that never changes a `__deepcopy__` that returns it. A kernel learner stores its
-    mistakes in rehearsals too, and slows down with them.
+    large one that never changes a `__deepcopy__` that returns it. The copies count against
+    `set_memory_limit`, where what several share counts once, and what a compiled library hides
+    from Python does not count. A kernel learner stores its mistakes in rehearsals too, and slows
+    down with them.
 
     Args:
         learner: Any other learner. It is kept as `learner`, and goes on learning.
@@ -57,30 +59,39 @@ class Rehearsed(Wrapper):
 
     def _round(self, actions: ActionSet, chosen: Array, features: Any) -> Array:
         # Copied first, as the memory limit may refuse the round.
-        context = self._core._lasting(features)
-        round_ = self._past.copied(actions, chosen, context) if self.repeats else None
+        context = self._core._to_remember(features)
+        copied = self._past.copied(actions, chosen, context) if self.repeats else None
         before = self.learner.mistakes
         recommended = self.learner._round(actions, chosen, features)
         mistaken = self.learner.mistakes > before
         self.rounds += 1
-        self.mistakes += mistaken
-        if round_:
-            self._past.keep(round_)
-            if mistaken:
-                self._rehearse()
+        if copied is not None:
+            self._past.keep(copied)
+        if mistaken:
+            self.mistakes += 1
+            self._rehearse()
         return recommended
 
     def _rehearse(self) -> None:
-        # Each mistake has a stream of its own, so the counters are all the generator's state.
+        if not self.repeats:
+            return
+        # Each mistake seeds a new generator, so that none has to be saved.
         rng = np.random.default_rng([self.seed, self.mistakes])
         drawn = rng.integers(len(self._past), size=self.repeats).tolist()
-        play, recall = self.learner._round, self._core._recalled
+        play, features = self.learner._round, self._core._from_remembered
         try:
             for actions, chosen, context in self._past.at(drawn):
-                play(actions, chosen, recall(context))
+                play(actions, chosen, features(context))
         except Exception as error:  # the real round stands, so the caller must not play it again
             message = f"the round was learned, but its rehearsal stopped early: {error}"
             warnings.warn(message, RuntimeWarning, stacklevel=4)
+
+    def _grown(self, n: int) -> Self:
+        inner = self.learner._grown(n)
+        grown = type(self)(inner, repeats=self.repeats, memory=self.memory, seed=self.seed)
+        grown._copy_state_from(self)
+        grown._past = self._past.grown(n)
+        return grown
 
     def _file(self) -> tuple[Header, dict[str, Array]]:
         (header, arrays), (sets, past) = super()._file(), pack(self._past)
@@ -88,4 +99,4 @@ class Rehearsed(Wrapper):
 
     def _restore(self, file: Reader) -> None:
         super()._restore(file)
-        unpack(file, self._past, self._core._lasting_shape())
+        unpack(file, self._past, self._core._remembered_shape())

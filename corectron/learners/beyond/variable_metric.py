@@ -30,7 +30,7 @@ class VariableMetric(LinearLearner):
 
     def _step(self, w: Array, g: Array) -> Array:
         length = dnrm2(g)
-        if not length:  # a zero context
+        if not length:  # the context is zero, so there is no direction to step in
             return w
         v = g / -length
         stretch = sqrt(self.tau / dnrm2(self._inverse.half(v)))

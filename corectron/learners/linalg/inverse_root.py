@@ -9,8 +9,10 @@ from corectron._support.checks import Array
 from corectron.learners.attributes import OwnsArrays
 
 OVERFLOW = "actions, chosen or context are too large: the update would overflow; rescale them"
-LARGE = 400  # the dimension from which S outgrows the cache, and a pass over it is the cost
-DEFERRED = 32  # how many rank-one terms a large S keeps aside; saved files depend on both
+
+# Saved files depend on these two numbers.
+LARGE = 400  # from this dimension on S outgrows the processor's cache, so each pass over it is slow
+DEFERRED = 32  # how many rank-one terms a large S keeps aside
 
 
 def inverse_root(d: int, ridge: float) -> "InverseRoot":
@@ -39,7 +41,8 @@ class InverseRoot(OwnsArrays):
         if not isfinite(a):
             raise ValueError(OVERFLOW)
         h = self._S.dot(f)
-        self._S = dger(-1 / (a + sqrt(a)), h, f, 1, 1, self._S, 1, 1, 1)  # in place
+        # S −= h fᵀ/(a + √a), in place. BLAS takes its options faster by position than by name.
+        self._S = dger(-1 / (a + sqrt(a)), h, f, 1, 1, self._S, 1, 1, 1)
         return h, a
 
     def half(self, g: Array) -> Array:
@@ -61,7 +64,7 @@ class DeferredRoot(InverseRoot):
         super().__init__(d, ridge)
         self._S = self._S.T  # the same matrix, stored row by row
         self._left, self._right = (np.zeros((d, DEFERRED), order="F") for _ in range(2))
-        self._waiting = np.zeros(())
+        self._waiting = np.zeros(())  # how many terms wait; an array, so that `load` can fill it
 
     @property
     def S(self) -> Array:
@@ -82,11 +85,9 @@ class DeferredRoot(InverseRoot):
         return h, a
 
     def half(self, g: Array) -> Array:
-        # Two actions mostly agree, so g is mostly zero, and only a few runs of rows count.
-        used, k = np.concatenate(([False], g != 0, [False])), int(self._waiting)
-        runs = (used[1:] != used[:-1]).nonzero()[0].reshape(-1, 2)
+        k = int(self._waiting)
         f = self._right[:, :k].dot(g.dot(self._left[:, :k]))
-        for start, end in runs.tolist() if 16 * len(runs) < len(g) else [(0, len(g))]:
+        for start, end in _stretches_to_read(g):
             f += g[start:end].dot(self._S[start:end])
         return f
 
@@ -95,3 +96,13 @@ class DeferredRoot(InverseRoot):
 
     def _folded(self, in_place: bool) -> Array:
         return dgemm(1, self._right, self._left, 1, self._S.T, trans_b=1, overwrite_c=in_place).T
+
+
+def _stretches_to_read(g: Array) -> list[list[int]]:
+    """The start and end of each stretch where g is not zero, or all of g if there are many.
+
+    Two actions mostly agree, so their difference g is mostly zero.
+    """
+    used = np.concatenate(([False], g != 0, [False]))
+    stretches = (used[1:] != used[:-1]).nonzero()[0].reshape(-1, 2)
+    return stretches.tolist() if 16 * len(stretches) < len(g) else [[0, len(g)]]

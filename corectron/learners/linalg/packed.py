@@ -1,4 +1,4 @@
-"""Triangular matrices that grow a column at a time, in the packed layout of BLAS."""
+"""Matrices that grow in place: by rows, or as triangles in the packed layout of BLAS."""
 
 from math import isfinite, sqrt
 
@@ -20,6 +20,32 @@ def enlarged(buffer: Array, used: int, shape: tuple[int, ...]) -> Array:
     if used:
         larger[:used] = buffer[:used]
     return larger
+
+
+class Rows(OwnsArrays):
+    """A matrix that gains a row at a time. `filled` is a view of the rows so far."""
+
+    def __init__(self, width: int) -> None:
+        self._buffer: Array = np.empty((0, width))
+        self.filled = self._buffer
+
+    @property
+    def nbytes(self) -> int:
+        return self._buffer.nbytes
+
+    def is_full(self) -> bool:
+        return len(self.filled) == len(self._buffer)
+
+    def reserve(self, rows: int, width: int) -> None:
+        self._buffer = enlarged(self._buffer, len(self.filled), (rows, width))
+        self.resize(len(self.filled))
+
+    def resize(self, rows: int) -> None:
+        self.filled = self._buffer[:rows]
+
+    def append(self, row: Array) -> None:
+        self.resize(len(self.filled) + 1)
+        self.filled[-1] = row
 
 
 class Packed(OwnsArrays):

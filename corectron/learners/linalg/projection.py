@@ -75,7 +75,7 @@ def lanczos(y: Array, gram_y: Array, norm: float, metric: Metric, radius: float)
     """
     steps = min(MAX_PRODUCTS, len(y))
     basis = np.empty((len(y), steps), order="F")
-    duals = basis if gram_y is y else np.empty_like(basis)
+    duals = basis if gram_y is y else np.empty_like(basis)  # G times each basis vector
     alphas, betas = [], []
     u, gram_u, length = y, gram_y, norm
     beta, pivot, error = 0.0, inf, norm
@@ -85,7 +85,8 @@ def lanczos(y: Array, gram_y: Array, norm: float, metric: Metric, radius: float)
         u = metric.times(v, gram_v)
         alpha = ddot(u, gram_v)
         known, known_duals = basis[:, : k + 1], duals[:, : k + 1]
-        for _ in range(2):  # one pass is not enough while A is nearly a multiple of I
+        # Make u orthogonal to the basis. One pass is not enough while A is nearly a multiple of I.
+        for _ in range(2):
             u = dgemv(-1.0, known, u.dot(known_duals), 1.0, u)
         pivot = alpha - beta * beta / pivot
         if pivot <= 0:
@@ -101,8 +102,8 @@ def lanczos(y: Array, gram_y: Array, norm: float, metric: Metric, radius: float)
                 return None
             coordinates = norm * vectors[0]
             mix = vectors.dot(_shrinkage(values, coordinates, radius) * coordinates)
-            sound = duals is basis or _rounding(known, known_duals, mix) <= TOLERANCE * radius
-            return known.dot(mix) if sound else None
+            accurate = duals is basis or _rounding(known, known_duals, mix) <= TOLERANCE * radius
+            return known.dot(mix) if accurate else None
     return None
 
 
