@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from corectron._support.checks import Array, real
-from corectron.actions import TopM, as_action_set
+from corectron.actions import Candidates, TopM, as_action_set
 from corectron.learners.signs import clipped
 
 NOISY = ("one-swap", "score-perturb")
@@ -41,7 +41,7 @@ def choose(
             rng.random()  # unused, but the author's stream draws it
             rng.standard_normal(out=row)
         utilities = utilities + level * np.linalg.norm(utilities, axis=1, keepdims=True) * noise
-    if type(actions) is TopM and actions.signs is None and actions.m < actions.n:
+    if _is_top_m(actions):
         return _top_m(actions, utilities, swapped)
     offer = as_action_set(actions, utilities.shape[1])
     # Noise may give a utility a sign that the set rules out, such as a road of negative length.
@@ -49,6 +49,12 @@ def choose(
     if feedback == "one-swap" and level > 0:
         chosen[swapped] = _second_best(actions, utilities[swapped], chosen[swapped])
     return chosen
+
+
+def _is_top_m(actions: Any) -> bool:
+    """Whether the set is some m of n items, and answers as `TopM` does."""
+    plain = isinstance(actions, TopM) and type(actions).argmax is TopM.argmax
+    return plain and type(actions)._best is TopM._best and actions.m < actions.n
 
 
 def _top_m(actions: TopM, utilities: Array, swapped: np.ndarray) -> Array:
@@ -62,19 +68,29 @@ def _top_m(actions: TopM, utilities: Array, swapped: np.ndarray) -> Array:
 
 def can_swap(actions: Any) -> bool:
     """Whether a second-best action can be found. An `argmax` alone gives only the best."""
-    if type(actions) is TopM:
-        return actions.signs is None and actions.m < actions.n
-    listed = isinstance(actions, list | tuple) or hasattr(actions, "__array__")
-    return listed and len(np.unique(np.asarray(actions), axis=0)) > 1
+    rows = _listed_rows(actions)
+    return _is_top_m(actions) or (rows is not None and bool((rows != rows[0]).any()))
+
+
+def _listed_rows(actions: Any) -> Array | None:
+    if type(actions) is Candidates:
+        return actions._rows
+    if isinstance(actions, list | tuple) or hasattr(actions, "__array__"):
+        return np.asarray(actions, dtype=float)
+    return None
+
+
+def check_swap(actions: Any) -> None:
+    if not can_swap(actions):
+        raise ValueError(
+            "a one-swap user takes the second-best action, which is known only for TopM "
+            "or an array of two or more actions; score-perturb works with any action set"
+        )
 
 
 def _second_best(actions: Any, utilities: Array, best: Array) -> Array:
-    if not can_swap(actions):
-        raise ValueError(
-            "a one-swap user takes the second-best action, which is known only for a plain TopM "
-            "or an array of two or more actions; score-perturb works with any action set"
-        )
-    rows, second = np.asarray(actions, dtype=float), np.empty_like(best)
+    check_swap(actions)
+    rows, second = np.asarray(_listed_rows(actions)), np.empty_like(best)
     for t, (scores, first) in enumerate(zip(utilities, best, strict=True)):
         others = rows[(rows != first).any(axis=1)]
         second[t] = others[(others @ scores).argmax()]

@@ -12,7 +12,6 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from corectron._support.checks import Array, positive, whole
-from corectron.actions import TopM
 from corectron.experiments import feedback
 from corectron.experiments.methods import METHODS
 from corectron.experiments.scenarios import Scenario
@@ -23,7 +22,7 @@ Result = dict[str, Any]
 class Stream(NamedTuple):
     """Every round of a run, one per row. All methods meet the same stream."""
 
-    actions: TopM
+    actions: Any
     contexts: Array
     utilities: Array
     chosen: Array

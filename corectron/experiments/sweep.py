@@ -145,8 +145,11 @@ def remember(settings: Sequence[Setting], table: pd.DataFrame) -> None:
             cache.put(_simplest(setting), result)
 
 
+def scenario_columns(scenario: Scenario) -> dict[str, Any]:
+    return {"scenario": "linear" if scenario.bandwidth is None else "kernel", **asdict(scenario)}
+
+
 def _columns(setting: Setting) -> dict[str, Any]:
     fields = asdict(setting)
-    scenario = fields.pop("scenario")
-    kind = "linear" if scenario["bandwidth"] is None else "kernel"
-    return {"scenario": kind, **scenario, **fields}
+    del fields["scenario"]
+    return scenario_columns(setting.scenario) | fields

@@ -41,6 +41,14 @@ class _Declined(NamedTuple):
     reason: str
 
 
+class _CannotSend(ValueError):
+    """The tasks must be done in this process."""
+
+
+class _TaskFailed(Exception):
+    """Its arguments are the error's message and the task's index."""
+
+
 def check_jobs(jobs: int) -> None:
     if jobs != -1:
         whole(jobs, "jobs")
@@ -54,21 +62,28 @@ def share_out(
     with parallel_config(backend="loky"):
         parallel = Parallel(jobs, return_as="generator_unordered")
         several = len(tasks) > 1 and effective_n_jobs(jobs) > 1
+    stream.cache_clear()  # it may hold streams that other code drew
     if several:
-        reason = ""
+        reason, failure = "", None
         try:
             call, parcels = _pack(work, tasks, same_machine=True)
-        except ValueError as error:
-            reason = str(error)
-        else:
-            for index, result in parallel(delayed(_work)(parcel, call) for parcel in parcels):
+            for index, result in parallel(delayed(_work_nearby)(each, call) for each in parcels):
                 if isinstance(result, _Declined):
                     reason = result.reason
                 else:
                     yield left.pop(index), result
+        except _CannotSend as error:
+            reason = str(error)
+        except _TaskFailed as error:
+            failure = error
+        if failure:
+            # Code that was sent to a worker has lost its source. Made again here, the same error
+            # has a whole traceback, which a debugger can enter.
+            message, index = failure.args
+            work(tasks[index])
+            raise ValueError(f"in a worker process only: {message}") from failure
         if left:
             warnings.warn(f"running in this process alone, because {reason}", stacklevel=1)
-    stream.cache_clear()  # it may hold streams that other code drew
     for task in left.values():
         yield task, work(task)
 
@@ -94,7 +109,7 @@ def _pack(
 ) -> tuple[_Call, list[tuple[int, bytes]]]:
     code = live_code.fingerprint()
     if code is None:
-        raise ValueError("part of corectron has been replaced here, and workers would not see it")
+        raise _CannotSend("part of corectron has been replaced here, and workers would not see it")
     added = {name: make for name, make in METHODS.items() if name not in PACKAGED}
     registered = cloudpickle.list_registry_pickle_by_value()
     modules = [module for name, module in _readers_modules().items() if name not in registered]
@@ -104,7 +119,7 @@ def _pack(
         added_methods = cloudpickle.dumps(added)
         parcels = [(index, cloudpickle.dumps((work, task))) for index, task in enumerate(tasks)]
     except Exception as error:
-        raise ValueError(f"your code cannot be sent to a worker: {error}") from error
+        raise _CannotSend(f"your code cannot be sent to a worker: {error}") from error
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
@@ -122,6 +137,14 @@ def _work(parcel: tuple[int, bytes], call: _Call) -> tuple[int, Any]:
         except Exception as error:
             return index, _Declined(f"a worker cannot load your code: {error!r}")
         return index, work(task)
+
+
+def _work_nearby(parcel: tuple[int, bytes], call: _Call) -> tuple[int, Any]:
+    """`_work` for a process on this machine, whose caller can repeat a task that has failed."""
+    try:
+        return _work(parcel, call)
+    except Exception as error:
+        raise _TaskFailed(str(error), parcel[0]) from error
 
 
 @lru_cache(maxsize=1)
