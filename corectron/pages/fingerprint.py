@@ -42,6 +42,8 @@ def _inputs(source: bytes, folder: Path, package: Path) -> Iterator[tuple[str, P
                 if path.is_file():
                     yield path.relative_to(root.parent).as_posix(), path
     for text in strings:
+        if ".py:" in text:  # FILE.py:NAME
+            text = text.rpartition(":")[0]
         if os.path.isfile(data := os.path.join(folder, os.path.expanduser(text))):
             yield f"data {text}", Path(data)
 

@@ -7,7 +7,6 @@ import pytest
 from support import ROOT, python
 
 from corectron.cli import main
-from corectron.experiments import cache
 from corectron.pages import book, results
 from corectron.pages import fingerprint as fingerprints
 from corectron.pages.notebooks import read
@@ -112,13 +111,12 @@ def test_the_fingerprint_follows_code_modules_data_and_libraries(tmp_path, monke
     assert key() != before
 
 
-def test_a_hidden_draft_is_no_part_of_the_sweeps_key(tmp_path):
-    (tmp_path / "learners").mkdir()
-    before = cache.fingerprint(tmp_path)
-    (tmp_path / "learners/.#ons.py").touch()
-    assert cache.fingerprint(tmp_path) == before
-    (tmp_path / "learners/ons.py").touch()
-    assert cache.fingerprint(tmp_path) != before
+def test_the_fingerprint_follows_a_file_named_with_one_of_its_classes(tmp_path):
+    keys = set()
+    for source in ("Mine = 1", "Mine = 2"):
+        (tmp_path / "mine.py").write_text(source)
+        keys.add(fingerprints.fingerprint(['method = "mine.py:Mine"'], tmp_path))
+    assert len(keys) == 2
 
 
 @pytest.mark.slow
