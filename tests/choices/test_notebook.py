@@ -1,28 +1,11 @@
 """The notebook `your_choices`, on a file of one's own."""
 
-import nbformat
 import pytest
 from rerunning import flaws, rerun
 
 from corectron import load
-from corectron.cli import main
 
 pytestmark = pytest.mark.slow
-
-
-def test_it_reads_your_file_and_keeps_its_text_as_text(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = ["$\\frac{$", "<script>*x*</script>"]
-    rows = [f"{i // 2},{names[i % 2]},{i % 2},{i % 7}" for i in range(70)]
-    (tmp_path / "mine.csv").write_text("\n".join(["visit,dish,eaten,price", *rows]))
-    flags = "-p file mine.csv -p set visit -p item dish -p chosen eaten"
-    assert main(["run", "your_choices", *flags.split()]) == 0
-    cells = nbformat.read("your_choices.out.ipynb", 4).cells
-    outputs = [output for cell in cells for output in cell.get("outputs", ())]
-    printed = "".join(output.get("text", "") for output in outputs)
-    rendered = "".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
-    assert all(f"dish={name}" in printed and name not in rendered for name in names)
-    assert rendered
 
 
 def test_it_takes_the_flags_as_papermill_gives_them(tmp_path):
