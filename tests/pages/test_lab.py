@@ -82,10 +82,10 @@ def test_a_lemma_reads_as_in_the_book_and_runs(tab, address):
 
     expect(tab.get_by_text("| Idle")).to_be_visible()
     tab.get_by_role("menuitem", name="Edit").click()
-    tab.get_by_role("menuitem", name="Clear Outputs of All Cells").click()
+    tab.get_by_text("Clear Outputs of All Cells").click()
     expect(notebook.locator("img")).to_have_count(0)
     tab.get_by_role("menuitem", name="Run", exact=True).click()
-    tab.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    tab.get_by_text("Run All Cells", exact=True).click()
     expect(notebook.locator("img").first).to_be_attached()
     expect(tab.get_by_text("| Idle")).to_be_visible()
     expect(notebook.get_by_text("[*]")).to_have_count(0)
