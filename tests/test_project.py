@@ -3,7 +3,9 @@
 import re
 import tomllib
 
+import numpy as np
 import yaml
+from numpy.testing import assert_allclose
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from support import ROOT, python
@@ -13,6 +15,7 @@ import corectron
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = [item for extra in PROJECT["optional-dependencies"].values() for item in extra]
 DECLARED = {Requirement(item) for item in PROJECT["dependencies"] + EXTRAS}
+README_EXAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
 
 
 def test_the_conda_environment_is_in_step_with_pyproject():
@@ -46,15 +49,24 @@ def test_every_public_name_is_in_the_reference():
     assert [name for name in corectron.__all__ if f"corectron.{name}\n" not in reference] == []
 
 
-def test_the_readmes_algorithm_is_corectron_and_its_comparison_runs():
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
-    check = """
-plain = compare({"mine": Mine}, Scenario(300), rivals=["corectron-l"], coefficients=[0.01], seeds=2)
-regrets = plain.pivot(index="seed", columns="method", values="regret")
-assert np.allclose(regrets["mine"], regrets["corectron-l"]), regrets
-"""
-    result = python("-c", "\n".join([*examples, check]))
+def test_the_readmes_algorithm_is_corectron():
+    defined = {}
+    exec(README_EXAMPLES[0], defined)
+    plain, actions = defined["Algorithm1"](4, 3, 0.01), corectron.TopM(4, 2)
+    learner, rng = corectron.CoRectron(4, 3, lam=0.01 * 12), np.random.default_rng(0)
+    utility = rng.normal(size=(4, 3))
+    for context in rng.normal(size=(50, 3)):
+        chosen = actions.argmax(utility @ context)
+        learner.learn(actions, chosen, context)
+        plain.learn(actions, chosen, context)
+    assert learner.mistakes > 3
+    assert_allclose(-np.linalg.solve(plain.A, plain.zeta), learner.weights.ravel(), atol=1e-9)
+
+
+def test_the_readmes_comparison_runs():
+    result = python("-c", README_EXAMPLES[1])
     assert result.returncode == 0, result.stderr
+    assert {"mine", "corectron-l", "ons", "ogd"} <= set(result.stdout.split())
 
 
 def test_the_bibliography_and_its_bibtex_name_the_same_preprints():
