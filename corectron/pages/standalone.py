@@ -46,7 +46,8 @@ def render(notebook: NotebookNode, bibliography: Path) -> str:
 
 def _body(cells: list[Any], markdown: MarkdownIt) -> str:
     """The cells as the book arranges them: with its folds, and the parameters at the end."""
-    parts, parameters, fold_level = [], [], 0
+    parts: list[str] = []
+    parameters, fold_level = [], 0
     for cell in cells:
         tags = set(cell.metadata.get("tags", ()))
         if tags & {"parameters", "injected-parameters"}:
