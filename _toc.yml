@@ -31,6 +31,7 @@ parts:
   - caption: Your own problem
     chapters:
       - file: notebooks/quick_start
+      - file: notebooks/your_method
       - file: book/which_learner
   - caption: Appendices
     chapters:

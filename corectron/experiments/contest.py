@@ -21,6 +21,7 @@ from corectron.experiments.own_scenario import check_scenario, draw_stream
 from corectron.experiments.progress import bar
 from corectron.experiments.referee import Referee
 from corectron.experiments.runs import Result, Setting, Stream, one_thread
+from corectron.experiments.scenarios import Scenario
 from corectron.experiments.sweep import (
     COEFFICIENTS,
     LINEAR_METHODS,
@@ -30,7 +31,7 @@ from corectron.experiments.sweep import (
 )
 from corectron.experiments.workers import check_jobs, share_out
 
-__all__ = ["compare"]
+__all__ = ["Scenario", "compare"]
 
 Grid = float | Iterable[float]
 Key = tuple[str, float, int]  # a method, a coefficient and a seed

@@ -1,0 +1,81 @@
+"""The page `your_method`, with a method and a scenario from a reader's file."""
+
+import re
+import sys
+
+import pandas as pd
+import pytest
+from rerunning import flaws, rerun
+
+from corectron.experiments.parameters import ParameterError
+
+pytestmark = pytest.mark.slow
+SMALL = {"horizon": 60, "seeds": 3, "coefficients": [0.1], "levels": [0, 0.5], "jobs": 1}
+SOURCE = """
+import numpy as np
+from corectron import CoRectron
+
+def OGD(n, p, c):  # the name of one rival, and the runs of another
+    return CoRectron(n, p, lam=c * n * p)
+
+class Worst(CoRectron):
+    def __init__(self, n, p, c):
+        super().__init__(n, p)
+    def learn(self, actions, chosen, context):
+        worst = actions.argmax(-self.scores(context))
+        super().learn(actions, chosen, context)
+        return worst
+
+class Ball:
+    def argmax(self, scores):
+        return scores / np.linalg.norm(scores) / 2 if scores.any() else 0 * scores
+    def contains(self, action):
+        return np.linalg.norm(action) < 0.5001
+
+class Bent:
+    n, p, horizon, actions = 3, 2, 30, Ball()
+    def draw(self, seed):
+        contexts = np.random.default_rng(seed).uniform(-0.7, 0.7, (30, 2))
+        return contexts, np.sin(contexts @ [[1, 2, 3], [-3, 1, 2]])
+"""
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch, empty_cache):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    (tmp_path / "theirs.py").write_text(SOURCE)
+    yield tmp_path
+    sys.modules.pop("theirs", None)
+
+
+def test_a_copy_of_corectron_ties_with_it_and_is_saved(folder):
+    said = rerun("your_method", SMALL | {"method": "theirs.py:OGD", "save_to": "out/new"})
+    assert not flaws(said)
+    assert "It loses the same as CoRectron-L" in said
+    certified = re.findall(r"(?m)^\| (?:`your OGD`|CoRectron-L) (\|.*\| 0 \|.*)", said)
+    assert len(certified) == 2 and certified[0] == certified[1]
+
+    out = folder / "out/new"
+    for figure in ("figure_1", "figure_5", "regret_over_time"):
+        assert (out / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
+    runs = pd.read_csv(out / "runs.csv")
+    assert len(runs) == 4 * 3 * 3  # methods, users and seeds
+    means = runs.groupby(["feedback", "method"]).regret.mean()
+    for row in pd.read_csv(out / "differences.csv").itertuples():
+        expected = means[row.feedback, "your OGD"] - means[row.feedback, row.rival]
+        assert row.difference == pytest.approx(expected)
+
+
+def test_a_scenario_with_only_an_oracle_and_no_linear_preference():
+    files = {"method": "theirs.py:Worst", "scenario": "theirs.py:Bent"}
+    said = rerun("your_method", SMALL | files)
+    assert not flaws(said)
+    for words in ("30 rounds", "clearly more than", "one-swap user is left out", "no certificate"):
+        assert words in said
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_the_work(empty_cache):
+    with pytest.raises(ParameterError, match=r"^save_to: cannot make"):
+        rerun("your_method", SMALL | {"save_to": "theirs.py/out"})
+    assert not empty_cache.exists()
