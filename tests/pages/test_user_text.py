@@ -19,7 +19,7 @@ PIECES = ["`", "``", "```", "$", "$$", "\\", "|", "*", "_", "#", ":::", "{raw}",
 PIECES += ["</code>", "<!--", "&amp;", "\\(", " ", "\n", "\n\n", "a"]
 TEXTS = st.lists(st.sampled_from(PIECES), min_size=1, max_size=6).map("".join).filter(str.strip)
 
-# Each name opens with a word that is found nowhere else. `$_$` is an error to matplotlib's mathtext.
+# Each name opens with a word that is found nowhere else. As mathtext, `$_$` would raise.
 SHEET = "Qs <svg onload=alert(1)>$s$ _a_"
 COLUMN = "Qc $_$ <b>b</b> *a* `c` | [a](b)"
 ITEM = "Qi $_$ <img src=x onerror=alert(1)>"
