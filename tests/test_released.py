@@ -84,4 +84,7 @@ def test_a_released_notebook_still_runs(release, name, tmp_path, monkeypatch, em
     copy.write_text(text, "utf-8")
     small = tomllib.loads(from_history("6e6de53", f"tests/reruns/{name}.toml"))["odd"]
     taken = notebooks.parameters(copy)
-    assert rerun(copy, {key: values[-1] for key, values in small.items() if key in taken})
+    # The first release's notebooks need typed values, which `corectron run` makes from text.
+    last = {key: values[-1] for key, values in small.items() if key in taken}
+    as_text = {key: str(value) for key, value in last.items()}
+    assert rerun(copy, notebooks.parse(as_text.items(), taken))
