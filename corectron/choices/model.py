@@ -14,6 +14,7 @@ from corectron._support.checks import Array, whole
 from corectron.actions import Candidates
 from corectron.choices.doubts import Measure
 from corectron.choices.features import Known
+from corectron.choices.layout import Layout, Reading, settings
 from corectron.choices.offers import Basket, Offer
 from corectron.choices.sets import Sets, read_sets
 from corectron.choices.terms import (
@@ -26,7 +27,6 @@ from corectron.choices.terms import (
     variances,
 )
 from corectron.tables.cells import Labels, key
-from corectron.tables.layout import Layout, Reading, settings
 from corectron.tables.table import listing
 
 # The fields of a layout that a file of format 1 can hold.
