@@ -75,28 +75,28 @@ OURS, OURS_K = "method == 'corectron-l'", "method == 'corectron-k'"
 ONS, KONS, OGD = (f"method == '{method}'" for method in ("ons", "kons", "ogd"))
 COUNTEREXAMPLES = {
     "on_linear": {
-        "Less regret than the ONS-based method": (OURS, "regret", 3),
-        "The best setting": (f"{OURS} and c == 0.01", "regret", 0.4),
-        "A factor of two": (OURS, "regret", 1.4),
-        "A tie": (OGD, "regret", 1.2),
+        "CoRectron has less regret than ONS": (OURS, "regret", 3),
+        "CoRectron-L at c = 0.001 is best": (f"{OURS} and c == 0.01", "regret", 0.4),
+        "ONS and OGD lose over twice as much": (OURS, "regret", 1.4),
+        "ONS and OGD are roughly tied": (OGD, "regret", 1.2),
         "CoRectron-L is stable": (f"{OURS} and c == 1000", "regret", 3),
         "ONS and OGD need tuning": (f"{OGD} and c < 1", "regret", 0.12),
         "A tuned ONS does not project": (f"{ONS} and c == 0.01", "regret", 0.08),
         "ONS can stand in for LightONS": ("method == 'lightons'", "regret", 0.08),
     },
     "on_kernels": {
-        "CoRectron-K is ahead": (f"{OURS_K} and bandwidth == 2", "regret", 1.5),
+        "CoRectron-K is ahead of KONS": (f"{OURS_K} and bandwidth == 2", "regret", 1.5),
         "The model must match the data": (OURS, "regret", 0.5),
         "CoRectron-K is stable": (f"{OURS_K} and c == 1", "regret", 3),
         "KONS needs tuning": (f"{KONS} and c == 0.001", "regret", 0.05),
     },
     "with_noise": {
-        "CoRectron-L stays ahead": (f"{OURS} and level == 0.7", "regret", 3),
-        "The order is kept": (f"{ONS} and level == 0.7", "regret", 1.5),
+        "CoRectron-L stays ahead under noise": (f"{OURS} and level == 0.7", "regret", 3),
+        "Noise keeps the methods in order": (f"{ONS} and level == 0.7", "regret", 1.5),
         "Regret falls with noise": (f"{OGD} and level == 1", "regret", 3),
     },
     "times": {
-        "Faster than ONS": (f"{ONS} and c == 10", "seconds", 0.4),
+        "CoRectron-L is faster than ONS": (f"{ONS} and c == 10", "seconds", 0.4),
         "OGD is the fastest": (OGD, "seconds", 5),
         "CoRectron's time is stable": (f"{OURS_K} and c == 1", "seconds", 2),
         "Projections are what slows ONS and KONS": (f"{KONS} and c == 10", "seconds", 4),
@@ -155,4 +155,4 @@ def test_a_false_theorem_is_rejected_at_any_size(monkeypatch):
 
 def test_a_time_too_close_to_call_is_not_judged(distort):
     distort(f"{ONS} and c >= 0.1", "seconds", 0.5)
-    assert verdicts("times")["Faster than ONS"] == NOT_JUDGED
+    assert verdicts("times")["CoRectron-L is faster than ONS"] == NOT_JUDGED
