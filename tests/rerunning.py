@@ -32,7 +32,7 @@ FLAWS = {
     "an interval of no width": r"(?<![\d.])0(\.0+)? ± 0(\.0+)?(?!\.?\d)",
     "a signed zero": r"(?<![\de])[−-]0(\.0+)?(?!\.?\d)",
     "a plural of one": r"(?<![\d.,/^])(?<!of )(?<!and )(?<!to )1 "
-    r"(seeds|rounds|mistakes|users|trips|instances|values|runs|times|choices|points)\b",
+    r"(seeds|rounds|mistakes|users|trips|instances|cases|values|runs|times|choices|points)\b",
     "an undefined value inside a sentence": r"undefined(%|-fold|×| times| to )"
     r"|(of|by|from|to|power) undefined",
     "a heading that the sidebar would miss": r"(?m)^#+ ",

@@ -12,17 +12,18 @@ USER, LEARNER, RESIDUAL = "0.25", STYLES["corectron-l"].color, "#C58500"
 
 
 def arrow(ax: Axes, start: Any, end: Any, color: str, label: str = "", at: Any = (5, 5)) -> None:
-    """The label stands `at` so many points from the arrow's head."""
+    """An arrow with a label, whose offset from the head is `at`, in points."""
     style = {"arrowstyle": "-|>", "color": color, "lw": 2, "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", end, start, arrowprops=style)
     ax.annotate(label, end, at, textcoords="offset points", color=color, fontsize=12)
 
 
 def ellipse(ax: Axes, centre: ArrayLike, shape: ArrayLike, **line: Any) -> None:
-    """The points v with ⟨v − centre, shape⁻¹(v − centre)⟩ = 1."""
+    """Draw the points v with ⟨v − centre, shape⁻¹(v − centre)⟩ = 1."""
     angles = np.linspace(0, 2 * np.pi, 200)
     circle = np.array([np.cos(angles), np.sin(angles)])
-    ax.plot(*(np.reshape(centre, (2, 1)) + np.linalg.cholesky(np.array(shape)) @ circle), **line)
+    x, y = np.reshape(centre, (2, 1)) + np.linalg.cholesky(np.array(shape)) @ circle
+    ax.plot(x, y, **line)
 
 
 def one_round(ax: Axes, actions: Any, recommended: Any, chosen: Any) -> None:

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corectron.experiments.proofs import statements
-from corectron.experiments.proofs.checks import Check, refute, verify
+from corectron.experiments.proofs.checks import Check, confirm, refute, verify
 from corectron.experiments.proofs.corollary import C, corollary, logdet_step, needed_constant
 from corectron.experiments.proofs.instances import FAMILIES, USERS, instance
 from corectron.experiments.proofs.models import MODELS, Model
@@ -105,17 +105,21 @@ def test_a_check_can_fail():
     for check in (Check(1.1, 1.0, 0.05), Check(0, 1, 0.5, equal=True), Check(np.nan, 1.0, 1.0)):
         assert not check.holds
     good, bad = (instance("generic", "linear", 0, 40, sloppy=sloppy) for sloppy in (0, 1))
-    with pytest.raises(AssertionError, match="fails in 1 of 2"):
-        verify(statements.sign_condition, [good, bad])
+    for require in (confirm, verify):
+        with pytest.raises(AssertionError, match="fails in 1 of 2"):
+            require(statements.sign_condition, [good, bad])
     with pytest.raises(AssertionError, match="too weak"):
         refute(statements.sign_condition, [good])
 
 
 def test_a_check_is_reported_under_the_name_given(capsys):
     good, bad = (instance("generic", "linear", 0, 40, sloppy=sloppy) for sloppy in (0, 1))
-    verify(statements.sign_condition, [good], "Lemma 1")
+    confirm(statements.sign_condition, [good])
+    verify(statements.sign_condition, [good], "the lemma")
+    verify(statements.sign_condition, [good, good], "Lemma 1")
     refute(statements.sign_condition, [good, bad])
     assert capsys.readouterr().out.splitlines() == [
-        "Lemma 1 holds in 1 of 1 instances",
-        "control: sign_condition fails in 1 of 2 instances",
+        "The lemma holds in this case.",
+        "Lemma 1 holds in all 2 cases.",
+        "sign_condition fails in 1 of 2 cases, as it should.",
     ]

@@ -1,4 +1,4 @@
-"""Two other algorithms that must give CoRectron's scores."""
+"""The kernel form and the second-order perceptron, which must both give CoRectron's scores."""
 
 from typing import Any, NamedTuple
 
@@ -48,6 +48,7 @@ def cholesky_scores(run: Any) -> Array:
 
 
 def kernel_form(run: Any) -> Check:
+    """The recursion's scores and the learner's own both equal those of Algorithm 1."""
     p = run.potentials
     # The weights' error in the norm of A, times the most that a score can magnify it.
     tolerance = p.rounding * np.sqrt((1 + p.phi) / run.lam)
@@ -56,6 +57,8 @@ def kernel_form(run: Any) -> Check:
 
 
 class Labelled(NamedTuple):
+    """Inputs to classify, with labels of ±1."""
+
     family: str
     inputs: Array
     labels: Array
@@ -63,6 +66,7 @@ class Labelled(NamedTuple):
 
 
 def labelled(d: int, horizon: int, seeds: int, first_seed: int = 0) -> list[Labelled]:
+    """Six kinds of classification problem for each seed."""
     cases = []
     for seed in range(first_seed, first_seed + whole(seeds, "seeds")):
         rng = np.random.default_rng(seed)
@@ -81,16 +85,24 @@ def labelled(d: int, horizon: int, seeds: int, first_seed: int = 0) -> list[Labe
 
 
 def perceptron(case: Labelled, second_order: bool = True) -> Check:
-    """The two margins of every round. Where both are zero, both predict as CoRectron does."""
+    """CoRectron's score of each input equals 1 + μ times the perceptron's.
+
+    Both learn from CoRectron's mistakes, so that a tie cannot part them. The classical perceptron,
+    which `second_order=False` gives, serves as a control.
+    """
     _, inputs, labels, lam = case
     d = inputs.shape[1]
     learner, A, v, rows = CoRectron(d, lam=lam), lam * np.eye(d), np.zeros(d), []
     for t, (z, y) in enumerate(zip(inputs, labels, strict=True)):
-        theirs = v @ np.linalg.solve(A + np.outer(z, z) if second_order else A, z)
+        with_input = A + np.outer(z, z)
+        score = v @ np.linalg.solve(with_input if second_order else A, z)
         mu, phi = z @ np.linalg.solve(A, z), v @ np.linalg.solve(A, v)
-        error = EPS * (t + d) * np.trace(A + np.outer(z, z)) / lam * np.sqrt(mu * (1 + phi))
-        rows.append((learner.scores() @ z, theirs * (1 + mu), error))
-        if (learner.learn([-z / 2, z / 2], y * z / 2) != y * z / 2).any():
-            A, v = A + second_order * np.outer(z, z), v + y * z
-    ours, margins, errors = np.array(rows).T
-    return Check(ours, margins, errors, equal=True)
+        tolerance = EPS * (t + d) * np.trace(with_input) / lam * np.sqrt(mu * (1 + phi))
+        rows.append((learner.scores() @ z, score * (1 + mu), tolerance))
+        chosen = y * z / 2
+        if (learner.learn([-z / 2, z / 2], chosen) != chosen).any():
+            v = v + y * z
+            if second_order:
+                A = with_input
+    ours, theirs, tolerances = np.array(rows).T
+    return Check(ours, theirs, tolerances, equal=True)

@@ -1,7 +1,7 @@
-"""Small seeded runs of CoRectron, most of them awkward on purpose, and what they leave behind."""
+"""Small seeded runs of CoRectron, most of them awkward on purpose, and their records."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -31,7 +31,11 @@ USERS = ("optimal", "noisy", "adversarial")
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """What an observer who knows u writes down. `scores` is kept to be checked, never trusted."""
+    """One run, as recorded by an observer who knows u.
+
+    The potentials and bounds are computed from the residuals alone. The learner's own `scores` are
+    kept only so that they can be checked.
+    """
 
     family: str
     lam: float
@@ -39,7 +43,7 @@ class Record:
     contexts: Array | None
     regrets: Array
     suboptimalities: Array
-    norm: float
+    norm: float  # of u
     B: float
     model: Model | None = None
     scores: Array | None = None
@@ -47,7 +51,10 @@ class Record:
 
     @cached_property
     def kernel(self) -> Any:
-        return self.model.kernel() if self.model and not self.model.dimension else None
+        """The learner's kernel, or None if it has none."""
+        if self.model is None or self.model.dimension is not None:
+            return None
+        return self.model.kernel()
 
     @cached_property
     def potentials(self) -> theory.Potentials:
@@ -55,9 +62,12 @@ class Record:
 
     @cached_property
     def bounds(self) -> theory.Bounds:
-        known = {"norm": self.norm, "B": self.B}
         return theory.bounds(
-            self.potentials, self.regrets, suboptimalities=self.suboptimalities, **known
+            self.potentials,
+            self.regrets,
+            norm=self.norm,
+            B=self.B,
+            suboptimalities=self.suboptimalities,
         )
 
     @property
@@ -71,7 +81,7 @@ class Record:
 
 
 class Backwards(Candidates):
-    """A broken oracle, for the negative controls."""
+    """A faulty oracle for the controls: it returns the action of lowest score."""
 
     def _best(self, scores: Array) -> Array:
         return super()._best(-scores)
@@ -87,10 +97,28 @@ def adversary(scores: Array, wish: Array, spare: Array) -> Array:
     def unit(v: Array) -> Array:
         return v / (np.linalg.norm(v) or 1)
 
-    towards, x = unit(scores if scores.any() else spare), unit(wish) + 1e-7 * spare
-    for _ in range(2):
-        x = unit(x - (x @ towards) * towards)
-    return np.outer([0.5, -0.5], x - 1e-9 * towards)
+    favoured = unit(scores if scores.any() else spare)
+    x = unit(wish) + 1e-7 * spare
+    for _ in range(2):  # the second pass removes what rounding left of the first
+        x = unit(x - (x @ favoured) * favoured)
+    return np.outer([0.5, -0.5], x - 1e-9 * favoured)
+
+
+def _contexts_and_sets(
+    family: str, horizon: int, n: int, rng: np.random.Generator, draw: Callable[..., Array]
+) -> tuple[Array, Array]:
+    """A context and six actions for every round, as awkward as the family asks."""
+    contexts, sets = draw(horizon, P) / 2, draw(horizon, 6, n) / (2 * np.sqrt(n))
+    if family == "zero residuals":
+        one_action = rng.random(horizon) < 0.7
+        sets[one_action] = sets[one_action, :1]
+    elif family == "repeated residuals":
+        again = rng.integers(min(5, horizon), size=horizon)
+        contexts, sets = contexts[again], sets[again]
+    elif family == "rank deficient":
+        plane = np.linalg.qr(draw(n, 2))[0]
+        contexts, sets = contexts[:, [0, 0]], sets @ plane @ plane.T
+    return contexts, sets
 
 
 def instance(
@@ -113,7 +141,7 @@ def instance(
     """
     if family not in FAMILIES or user not in USERS:
         raise ValueError(f"family must be in {FAMILIES} and user in {USERS}")
-    horizon, shape = whole(horizon, "horizon"), Model(model, whole(n, "n", least=2))
+    horizon, setting = whole(horizon, "horizon"), Model(model, whole(n, "n", least=2))
     rng = np.random.default_rng([seed, FAMILIES.index(family), MODELS.index(model)])
 
     def draw(*size: int) -> Array:
@@ -121,42 +149,40 @@ def instance(
             return rng.integers(-1, 2, size).astype(float)
         return rng.uniform(-1, 1, size)
 
-    contexts, sets = draw(horizon, P) / 2, draw(horizon, 6, n) / (2 * np.sqrt(n))
-    if family == "zero residuals":
-        trivial = rng.random(horizon) < 0.7
-        sets[trivial] = sets[trivial, :1]
-    elif family == "repeated residuals":
-        again = rng.integers(min(5, horizon), size=horizon)
-        contexts, sets = contexts[again], sets[again]
-    elif family == "rank deficient":
-        plane = np.linalg.qr(draw(n, 2))[0]
-        contexts, sets = contexts[:, [0, 0]], sets @ plane @ plane.T
-    utilities, norm = shape.utilities(contexts, draw)
-    lam = lam or {"tiny λ": 1e-8, "huge λ": 1e8}.get(family, 10 ** rng.uniform(-2, 1))
-    learner, seen = shape.learner(lam), None if model == "no context" else contexts
+    contexts, sets = _contexts_and_sets(family, horizon, n, rng, draw)
+    utilities, norm = setting.utilities(contexts, draw)
+    if lam is None:
+        lam = {"tiny λ": 1e-8, "huge λ": 1e8}.get(family, 10 ** rng.uniform(-2, 1))
+    learner = setting.learner(lam)
+    given_contexts = None if model == "no context" else contexts
 
-    residuals, scores, gaps = np.zeros((horizon, n)), np.zeros((horizon, n)), np.zeros((horizon, 2))
-    for t, (X, u) in enumerate(zip(sets, utilities, strict=True)):
-        z = None if seen is None else seen[t]
-        scores[t], wish = learner.scores(z), u
+    residuals, scores = np.zeros((horizon, n)), np.zeros((horizon, n))
+    shortfalls, B = np.zeros(horizon), 0.0
+    for t, (actions, u) in enumerate(zip(sets, utilities, strict=True)):
+        z = None if given_contexts is None else given_contexts[t]
+        scores[t] = learner.scores(z)
+        wish = u  # what the user maximises in this round
         if user == "noisy":
             wish = u + 0.5 * np.linalg.norm(u) * rng.standard_normal(n)
         elif user == "adversarial" and t < 0.75 * horizon and scores[t] @ u > 0:
             wish = -u
-        X = scale * (adversary(scores[t], wish, X[0]) if family == "adversary" else X)
+        if family == "adversary":
+            actions = adversary(scores[t], wish, actions[0])
+        actions = scale * actions
         if thin != 1 and u.any():
-            X = X - (1 - thin) * np.outer(X @ u, u / (u @ u))
-        values, chosen = X @ u, (X @ wish).argmax()
+            actions = actions - (1 - thin) * np.outer(actions @ u, u / (u @ u))
+        values, chosen = actions @ u, (actions @ wish).argmax()
         if sloppy and rng.random() < sloppy:
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-                recommended = learner.learn(Backwards(X), X[chosen], z)
+                recommended = learner.learn(Backwards(actions), actions[chosen], z)
         else:
-            recommended = learner.learn(X, X[chosen], z)
-        residuals[t] = recommended - X[chosen]
-        gaps[t] = values.max() - values[chosen], values.max() - values.min()
+            recommended = learner.learn(actions, actions[chosen], z)
+        residuals[t] = recommended - actions[chosen]
+        best = values.max()
+        shortfalls[t], B = best - values[chosen], max(B, best - values.min())
     regrets = -np.einsum("ti,ti->t", utilities, residuals)
     return Record(
-        family, lam, residuals, seen, regrets, gaps[:, 0], norm, gaps[:, 1].max(), shape, scores
+        family, lam, residuals, given_contexts, regrets, shortfalls, norm, B, setting, scores
     )
 
 
@@ -169,8 +195,8 @@ def instances(
     **options: Any,
 ) -> list[Record]:
     """Every family, in every model, for every user and seed."""
-    drawn = range(first_seed, first_seed + whole(seeds, "seeds"))
-    grid, runs = list(product(FAMILIES, models, users, drawn)), []
+    seed_range = range(first_seed, first_seed + whole(seeds, "seeds"))
+    grid, runs = list(product(FAMILIES, models, users, seed_range)), []
     with bar(len(grid)) as progress:
         for family, model, user, seed in grid:
             runs.append(instance(family, model, seed, horizon, user, **options))

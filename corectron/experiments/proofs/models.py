@@ -15,15 +15,20 @@ MODELS = ("no context", "linear", "RBF kernel", "polynomial kernel", "matrix ker
 
 
 class FeatureKernel(Kernel):
-    """K(z, z′) = Ψ(z)ᵀΨ(z′) for a matrix Ψ(z) of norm at most 1. It is not symmetric."""
+    """K(z, z′) = Ψ(z)ᵀΨ(z′) for a matrix Ψ(z) of norm at most 1.
+
+    Its values are matrices that are not symmetric, so a misplaced transpose shows.
+    """
 
     def __init__(self, n: int) -> None:
-        draws = np.random.default_rng(0).normal(0, 2, (P + 1, 2 * n, n))
-        self._phases, self._frequencies = draws[0], draws[1:]
+        draws = np.random.default_rng(0).normal(0, 2, (P + 1, 2 * n * n))
+        self._phases, self._frequencies, self._shape = draws[0], draws[1:], (2 * n, n)
 
     def features(self, z: Array) -> Array:
-        waves = np.cos(self._phases + np.tensordot(z, self._frequencies, 1))
-        return waves / np.linalg.norm(waves, axis=(-2, -1), keepdims=True)
+        """Ψ(z) for one context, or one such matrix for each row of z."""
+        waves = np.cos(self._phases + z @ self._frequencies)
+        waves /= np.sqrt((waves * waves).sum(axis=-1, keepdims=True))
+        return waves.reshape(z.shape[:-1] + self._shape)
 
     def against(self, z: Array, rows: Array) -> Array:
         return self.features(z).T @ self.features(rows)
@@ -31,6 +36,8 @@ class FeatureKernel(Kernel):
 
 @dataclass(frozen=True)
 class Model:
+    """One of MODELS, for actions of n numbers."""
+
     name: str
     n: int
 
@@ -61,13 +68,15 @@ class Model:
 
     def utilities(self, contexts: Array, draw: Callable[..., Array]) -> tuple[Array, float]:
         """The values of a random h = Σ K(·, cⱼ) aⱼ at the contexts, and its norm, at most 1."""
-        kernel, used = self.kernel(), self.name != "no context"
-        centres, a = draw(4, P) * used / 2, draw(4, self.n)
+        kernel = self.kernel()
+        centres, a = draw(4, P) / 2, draw(4, self.n)
+        if self.name == "no context":
+            centres, contexts = np.zeros_like(centres), np.zeros_like(contexts)
 
         def h(z: Array) -> Array:
-            values = kernel.against(z * used, centres)
+            values = kernel.against(z, centres)
             return values @ a if values.ndim == 1 else np.einsum("sij,sj->i", values, a)
 
         norm = np.sqrt(abs(np.vdot(a, [h(centre) for centre in centres])))
-        scale = 2.0 ** -np.frexp(norm)[1]  # a power of two keeps exact ties exact
+        scale = 2.0 ** -np.frexp(norm)[1]  # scaling by a power of two does not round ties away
         return scale * np.array([h(z) for z in contexts]), float(scale * norm)

@@ -9,11 +9,13 @@ from corectron.theory import EPS
 
 
 def sign_condition(run: Record) -> Check:
+    """Lemma 1: ν ≤ 0."""
     p = run.potentials
     return Check(p.nu, 0.0, p.rounding * np.sqrt((1 + p.mu) * (1 + p.phi)))
 
 
 def potential_identity(run: Record) -> Check:
+    """A round adds (μ + 2ν − ν²)/(1 + μ) to Φ."""
     p = run.potentials
     growth = (p.mu + 2 * p.nu - p.nu**2) / (1 + p.mu)
     tolerance = p.rounding * (1 + np.maximum.accumulate(p.phi))
@@ -21,23 +23,26 @@ def potential_identity(run: Record) -> Check:
 
 
 def leverage_identity(run: Record) -> Check:
+    """A round adds μ/(1 + μ) to E."""
     p = run.potentials
     tolerance = p.rounding * (1 + p.elliptical)
     return Check(np.diff(p.elliptical, prepend=0), p.mu / (1 + p.mu), tolerance, equal=True)
 
 
 def potential_inequality(run: Record) -> Check:
+    """Lemma 2: Φ ≤ E."""
     p = run.potentials
     return Check(p.phi, p.elliptical, p.rounding * (1 + p.elliptical))
 
 
 def elliptical_lemma(run: Record) -> Check:
+    """Lemma 3: E ≤ H."""
     p = run.potentials
     return Check(p.elliptical, p.logdet, p.rounding * (1 + p.logdet))
 
 
 def logdet_identity(run: Record) -> Check:
-    """Σ log(1 + μ), against the d × d determinant and the T × T one."""
+    """Σ log(1 + μ) equals the logarithm of the d × d determinant, and of the T × T one."""
     p = run.potentials
     # The leading blocks of a Cholesky factor give every round's determinant.
     L = np.linalg.cholesky(np.eye(len(p.mu)) + run.gram / run.lam)
@@ -46,12 +51,14 @@ def logdet_identity(run: Record) -> Check:
 
 
 def self_bounding(run: Record) -> Check:
+    """Lemma 4: Σr² ≤ BR + 2BΔ."""
     r, B = run.regrets, run.B
     right = B * r.cumsum() + 2 * B * run.suboptimalities.cumsum()
     return Check(np.cumsum(r**2), right, summing_error(run) * B)
 
 
 def effective_dimension_bound(run: Record) -> Check:
+    """Lemma 5: H ≤ d_eff (1 + log(1 + ‖K‖/λ))."""
     p = run.potentials
     return Check(p.logdet, p.logdet_bound, p.rounding * (1 + p.logdet))
 
@@ -64,18 +71,20 @@ def chain(run: Record) -> Check:
 
 
 def closed_form(run: Record) -> Check:
-    """The regret, the root of the quadratic, and the bound of Theorem 1 or 2, in that order."""
+    """The regret is at most the root of the quadratic, and that at most the theorem's bound."""
     b = run.bounds
     links = np.array([b.quadratic, np.maximum(b.regret, 0)])
     return Check(links**2, np.array([b.theorem, b.quadratic]) ** 2, _squared_error(run))
 
 
 def regret_bound(run: Record) -> Check:
+    """Theorem 2, which for an optimal user is the second claim of Theorem 1."""
     b = run.bounds
     return Check(b.regret, b.theorem, np.sqrt(_squared_error(run)))
 
 
 def certificate(run: Record) -> Check:
+    """The bound that holds whatever the oracle returned."""
     b = run.bounds
     return Check(b.regret**2, b.certificate**2, _squared_error(run))
 
@@ -88,7 +97,7 @@ def summing_error(run: Record) -> Array:
 
 
 def _squared_error(run: Record) -> Array:
-    """Every link is N times the root of a potential, so its square carries that one's error."""
+    """The rounding error of a link's square, which is ‖u‖² in the metric A times a potential."""
     p = run.potentials
-    N_squared = run.lam * run.norm**2 + np.cumsum(run.regrets**2)
-    return p.rounding * (1 + p.logdet + p.excess) * N_squared
+    u_norm_squared = run.lam * run.norm**2 + np.cumsum(run.regrets**2)
+    return p.rounding * (1 + p.logdet + p.excess) * u_norm_squared

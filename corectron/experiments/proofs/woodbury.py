@@ -10,26 +10,31 @@ from corectron.theory import EPS
 
 
 class Update(NamedTuple):
+    """A matrix A, and the columns G that are added to it as A + GGᵀ."""
+
     family: str
     A: Array
     G: Array
 
 
 def updates(d: int, m: int, seeds: int, first_seed: int = 0) -> list[Update]:
+    """Eight kinds of a d × d matrix A and a d × m matrix G, for each seed."""
     cases = []
     for seed in range(first_seed, first_seed + whole(seeds, "seeds")):
         rng = np.random.default_rng(seed)
-        M, G = rng.standard_normal((whole(d, "d"), d)), rng.standard_normal((d, whole(m, "m")))
-        A = M @ M.T + np.eye(d)
+        square = rng.standard_normal((whole(d, "d"), d))
+        G = rng.standard_normal((d, whole(m, "m")))
+        A, every_other = square @ square.T + np.eye(d), G.copy()
+        every_other[:, ::2] = 0
         cases += [
             Update("generic", A, G),
             Update("one column", A, G[:, :1]),
-            Update("zero columns", A, G * (np.arange(m) % 2)),
+            Update("zero columns", A, every_other),
             Update("repeated columns", A, G[:, [0] * m]),
             Update("tiny λ", 1e-6 * np.eye(d), G),
             Update("huge λ", 1e8 * np.eye(d), G),
-            Update("indefinite", M + M.T, G),
-            Update("not symmetric", M, G),
+            Update("indefinite", square + square.T, G),
+            Update("not symmetric", square, G),
         ]
     return cases
 
@@ -41,6 +46,7 @@ def _condition(P: Array, Q: Array) -> float:
 
 
 def woodbury(case: Update) -> Check:
+    """The two sides of the identity agree in every entry."""
     _, A, G = case
     inv, cond = np.linalg.inv, np.linalg.cond
     identity, inner = np.eye(G.shape[1]), G.T @ inv(A) @ G
