@@ -47,7 +47,7 @@ def fingerprint() -> str | None:
 
 
 def is_packaged(setting: runs.Setting) -> bool:
-    """Whether the setting's numbers and names say all there is to know about its run."""
+    """Whether the setting has only the package's own method and scenario."""
     plain = type(setting) is runs.Setting and setting.method in methods.PACKAGED
     return plain and is_packaged_scenario(setting.scenario)
 
@@ -65,10 +65,10 @@ def is_packaged_scenario(scenario: Any) -> bool:
 
 
 class _Description:
-    """Some functions and classes, and all that they refer to, as any process would print them."""
+    """Functions, classes and all that they refer to, as lists that any process prints alike."""
 
     def __init__(self, *roots: Any) -> None:
-        self.reached: list[Any] = []  # each function and class, which is named by its place here
+        self.reached: list[Any] = []  # the functions and classes; a description uses their indices
         self._places: dict[Any, int] = {}
         self.of(roots)
 

@@ -10,7 +10,7 @@ LISTENING = "CORECTRON_PROGRESS"  # set by a command that runs a notebook and sh
 
 
 class _Relayed(tqdm):
-    """Sends its count to that command, which keeps it out of the notebook's outputs."""
+    """Sends its count to the command that runs the notebook, which shows it in the terminal."""
 
     def display(self, *_: Any, **__: Any) -> None:
         from IPython.display import display

@@ -101,7 +101,7 @@ def heat(
     for start in range(0, len(rounds.chosen), turn):
         now = slice(start, start + turn)
         stretch = Stream(rounds.actions, *(column[now] for column in rounds[1:]))
-        for i in rng.permutation(len(settings)):  # nobody always follows the same rival
+        for i in rng.permutation(len(settings)):  # so that order has no steady effect on times
             recommended, taken = play(learners[i], stretch)
             regrets[i, now] = stretch.regrets(recommended)
             seconds[i] += taken

@@ -1,6 +1,6 @@
 """The paper's two scenarios, drawn in the same order as the author's random streams."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,12 @@ class Scenario:
             object.__setattr__(self, "bandwidth", positive(self.bandwidth, "bandwidth"))
         if self.m >= self.n:
             raise ValueError(f"m must be less than n = {self.n} to leave a choice, got {self.m}")
+
+    def __eq__(self, other: object) -> bool:
+        """Equal scenarios share their runs. A subclass may hold more than these fields."""
+        if type(self) is not Scenario or type(other) is not Scenario:
+            return self is other
+        return all(getattr(self, f.name) == getattr(other, f.name) for f in fields(self))
 
     @cached_property
     def actions(self) -> TopM:

@@ -56,6 +56,23 @@ def test_a_readers_scenario_is_neither_stored_nor_served(way, jobs):
         assert regrets(sweep(GRID, 1)) == RIGHT
 
 
+@pytest.mark.parametrize("way", WAYS)
+def test_scenarios_that_differ_only_in_a_readers_attribute_do_not_share_runs(way):
+    class Scaled(Scenario):
+        def __init__(self, factor):
+            super().__init__(80)
+            self.factor = factor
+
+        def draw(self, seed):
+            contexts, utilities = super().draw(seed)
+            return contexts, self.factor * utilities
+
+    grid = coefficient_grid([Scaled(2), Scaled(4)], ["ogd"], [1], 1)
+    expected = [2 * RIGHT[0], 4 * RIGHT[0]]
+    assert regrets(WAYS[way](grid, 1)) == expected
+    assert [run(setting)["regret"] for setting in grid] == expected
+
+
 def test_a_readers_setting_is_neither_stored_nor_served(empty_cache):
     theirs = type("Setting", (Setting,), {})(Scenario(80), "ogd", 1, 0)
     assert regrets(timed_sweep([theirs], 1, 1)[0]) == RIGHT[:1]
