@@ -51,7 +51,7 @@ class Snapshots:
 
     def __init__(self, rounds: Stream, rng: np.random.Generator) -> None:
         self._actions, self._horizon = rounds.actions, len(rounds.chosen)
-        self.wanted = {0, *rng.integers(self._horizon, size=MOST_COPIES).tolist()}
+        self.wanted = set(rng.integers(self._horizon, size=MOST_COPIES).tolist())
         self.taken: dict[int, Any] = {}
         self._copying_seconds = self._latest_copy_seconds = 0.0
         self._start = thread_time()
@@ -63,13 +63,14 @@ class Snapshots:
     def take(self, t: int, learner: Any) -> None:
         """Copy the learner before round t, if there is time for that."""
         progress = (t + 1) / self._horizon
-        played = max(self.run_seconds(), SHORTEST_RUN * progress)
-        allowed = min(COPYING_SHARE * played, LONGEST_COPYING * progress)
+        expected_run = max(self.run_seconds() / progress, SHORTEST_RUN)
+        # The root favours the early rounds, in which a method has the most to gain by peeking.
+        allowed = min(COPYING_SHARE * expected_run, LONGEST_COPYING) * progress**0.5
         if self._copying_seconds + self._latest_copy_seconds > allowed:
             return
         start = thread_time()
         try:
-            self.taken[t] = self._copy(learner, _TimedMemo(start + COPYING_SHARE * played))
+            self.taken[t] = self._copy(learner, _TimedMemo(start + allowed))
         except TimeoutError:  # it has grown since the last copy, as one that keeps its history does
             pass
         except Exception:  # it holds a lock or a generator, say

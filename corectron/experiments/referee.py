@@ -35,6 +35,7 @@ class Referee:
         distinct = {action.tobytes(): action for action in seen}
         self._options = read_only(np.array(list(distinct.values())))
         self._known_members = set(distinct)
+        self._previous_learner = None
 
     def run(self, name: str, c: float, make: Callable[[], Any], trusted: bool) -> Result:
         """The result of the learner that `make` returns. A `trusted` one is known not to peek."""
@@ -47,6 +48,12 @@ class Referee:
             except Exception as error:
                 raise ValueError(f"{who}, before round 1: {described(error)}") from error
             check_learner(learner, f"method {name!r}")
+            if learner is self._previous_learner:
+                raise ValueError(
+                    f"{who}, before round 1: this learner has already played the stream; "
+                    "each call with (n, p, c) must make a new one"
+                )
+            self._previous_learner = learner
             snapshots = Snapshots(rounds, rng)
             if trusted:
                 snapshots.wanted.clear()

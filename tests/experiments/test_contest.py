@@ -392,6 +392,12 @@ def test_a_bad_argument_is_named(arguments, message):
         alone(**{"make": Perceptron} | arguments)
 
 
+def test_one_learner_may_not_play_a_stream_twice():
+    learner = Perceptron(5, 3, 1)
+    with pytest.raises(ValueError, match="already played the stream"):
+        alone(lambda n, p, c: learner, coefficients=[1, 2])
+
+
 def test_a_method_may_not_take_a_rivals_name():
     with pytest.raises(ValueError, match="name of a rival"):
         compare({"ogd": Perceptron}, SMALL)
