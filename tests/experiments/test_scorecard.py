@@ -26,8 +26,10 @@ SECTIONS = {
 
 
 def verdicts(section, **values):
+    """The verdicts at the paper's sizes, but for `values`."""
     namespace = {}
-    for start in ("horizon: int", "from collections", SECTIONS[section] + "\n"):
+    values = {"timed_horizon": 10_000, "timed_seeds": 10} | values
+    for start in ("horizon: int", "from typing", SECTIONS[section] + "\n"):
         (source,) = [cell for cell in CELLS if cell.startswith(start)]
         exec(source, namespace)
         namespace |= values
@@ -119,6 +121,14 @@ def test_a_counterexample_rejects_a_claim_but_only_at_full_size(section, title, 
     distort(*COUNTEREXAMPLES[section][title])
     assert verdicts(section)[title] == FAILS
     assert verdicts(section, horizon=2000, kernel_horizon=300, seeds=3)[title] == NOT_JUDGED
+
+
+@pytest.mark.parametrize("short", [{"timed_horizon": 1000}, {"timed_seeds": 5}])
+def test_a_short_race_can_bear_out_a_claim_but_cannot_reject_one(short, distort):
+    distort(*COUNTEREXAMPLES["times"]["OGD is the fastest"])
+    found = verdicts("times", **short)
+    assert found["CoRectron-L is faster than ONS"] == HOLDS
+    assert found["OGD is the fastest"] == NOT_JUDGED
 
 
 def test_a_slip_would_hold_if_the_paper_were_right(distort, monkeypatch):
