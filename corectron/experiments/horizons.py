@@ -1,8 +1,8 @@
 """Following the regret, time and memory of long runs."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,18 +17,25 @@ from corectron.learners.linalg.packed import Rows
 TURN = 500  # rounds that one learner plays before the next has its go
 
 
-def follow(settings: Sequence[Setting], jobs: int = -1) -> pd.DataFrame:
+def follow(
+    settings: Sequence[Setting],
+    jobs: int = -1,
+    others: Mapping[str, Callable[[], Any]] | None = None,
+) -> pd.DataFrame:
     """One row per run and stretch of rounds, each stretch about half as long again as the last.
 
     Runs on one stream take turns in one process, each up to its own horizon, so their times can
-    be compared.
+    be compared. `others` maps a name to a function that makes a learner of your own, which plays
+    every stream to its end. `microseconds` is the time of a round within the stretch, and
+    `seconds` that of the whole run so far.
     """
-    heats = defaultdict(list)
+    by_stream = defaultdict(list)
     for s in settings:
-        heats[replace(s.scenario, horizon=1), s.seed, s.feedback, s.level].append(s)
+        by_stream[replace(s.scenario, horizon=1), s.seed, s.feedback, s.level].append(s)
+    work = (delayed(_take_turns)(group, others or {}) for group in by_stream.values())
     frames = []
-    with bar(len(heats)) as finished:
-        for frame in Parallel(jobs, return_as="generator")(map(delayed(_heat), heats.values())):
+    with bar(len(by_stream)) as finished:
+        for frame in Parallel(jobs, return_as="generator")(work):
             frames.append(frame)
             finished.update()
     return pd.concat(frames, ignore_index=True)
@@ -41,32 +48,47 @@ def stretches(horizons: Sequence[int]) -> list[range]:
     return [range(start, end) for start, end in zip([0, *ends], ends, strict=False)]
 
 
-def _heat(settings: list[Setting]) -> pd.DataFrame:
+@dataclass
+class _Run:
+    method: str
+    learner: Any
+    horizon: int
+    against_best: float = 0.0
+    seconds: float = 0.0
+
+
+def _take_turns(settings: list[Setting], others: Mapping[str, Callable[[], Any]]) -> pd.DataFrame:
     longest = max(settings, key=lambda s: s.scenario.horizon)
     actions, *columns = stream(longest.scenario, longest.seed, longest.feedback, longest.level)
-    learners = {s: METHODS[s.method](s.scenario, s.c) for s in settings}
-    lost, rows = dict.fromkeys(learners, 0.0), []
-    for stretch in stretches([s.scenario.horizon for s in settings]):
-        seconds = {s: 0.0 for s in learners if stretch.stop <= s.scenario.horizon}
+    runs = [
+        _Run(s.method, METHODS[s.method](s.scenario, s.c), s.scenario.horizon)
+        for s in dict.fromkeys(settings)
+    ]
+    runs += [_Run(name, make(), longest.scenario.horizon) for name, make in others.items()]
+    rows = []
+    for stretch in stretches([run.horizon for run in runs]):
+        playing = [run for run in runs if stretch.stop <= run.horizon]
+        seconds_before = [run.seconds for run in playing]
         for start in stretch[::TURN]:
             turn = Stream(actions, *(x[start : min(start + TURN, stretch.stop)] for x in columns))
             slips = turn.suboptimalities()
-            for s in seconds:
-                recommended, taken = play(learners[s], turn)
-                lost[s] += (turn.regrets(recommended) + slips).sum()
-                seconds[s] += taken
+            for run in playing:
+                recommended, taken = play(run.learner, turn)
+                run.against_best += (turn.regrets(recommended) + slips).sum()
+                run.seconds += taken
         rows += [
             {
                 "round": stretch.stop,
-                "against_best": lost[s],
-                "microseconds": 1e6 * taken / len(stretch),
-                "megabytes": held_bytes(learners[s]) / 1e6,
-                "mistakes": learners[s].mistakes,
-                "method": s.method,
-                "seed": s.seed,
-                "feedback": s.feedback,
+                "against_best": run.against_best,
+                "microseconds": 1e6 * (run.seconds - before) / len(stretch),
+                "seconds": run.seconds,
+                "megabytes": held_bytes(run.learner) / 1e6,
+                "mistakes": run.learner.mistakes,
+                "method": run.method,
+                "seed": longest.seed,
+                "feedback": longest.feedback,
             }
-            for s, taken in seconds.items()
+            for run, before in zip(playing, seconds_before, strict=True)
         ]
     return pd.DataFrame(rows)
 

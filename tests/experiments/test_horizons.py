@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from corectron import CoRectron
 from corectron.experiments import horizons
 from corectron.experiments.runs import Setting, run
 from corectron.experiments.scenarios import Scenario
@@ -31,3 +32,14 @@ def test_runs_of_different_lengths_take_turns_and_lose_what_they_lose_alone(monk
         assert followed["round"] == setting.scenario.horizon
         assert followed.mistakes == alone["mistakes"]
         assert followed.against_best == pytest.approx(alone["regret"] + alone["suboptimality"])
+
+
+def test_a_learner_of_your_own_plays_each_stream_to_its_end():
+    settings = [Setting(Scenario(200), "corectron-l", 0.01, seed) for seed in (0, 1)]
+    runs = horizons.follow(settings, 1, {"mine": lambda: CoRectron(10, 10, lam=1)})
+    ours, mine = (runs[runs.method == method] for method in ("corectron-l", "mine"))
+    same = ["seed", "round", "against_best", "mistakes", "megabytes"]
+    assert mine[same].to_numpy().tolist() == ours[same].to_numpy().tolist()
+    first = mine[mine.seed == 0]
+    lengths = [len(stretch) for stretch in horizons.stretches([200])]
+    assert first.seconds.iloc[-1] == pytest.approx(first.microseconds @ lengths / 1e6)
