@@ -28,6 +28,7 @@ parts:
       - file: notebooks/noisy_users
       - file: notebooks/real_oracles
       - file: notebooks/long_horizons
+      - file: notebooks/guard
   - caption: Your own problem
     chapters:
       - file: notebooks/quick_start
