@@ -1,7 +1,9 @@
 """Edge and trip files, as people write them."""
 
+import numpy as np
 import pandas as pd
 import pytest
+from markdown_it import MarkdownIt
 from rerunning import draw, flaws, rerun
 
 from corectron.experiments.parameters import ParameterError
@@ -9,6 +11,13 @@ from corectron.experiments.road_files import read_edges, read_trips
 
 EDGES = "id,from,to,length\ne1,Old Mill,b,1.5\ne2,b,7,1200.25\ne3,7,b,0\n"
 PAIRS = [("old mill", "b"), ("b", "7"), ("7", "b")]
+LINE = "id,from,to,length\n1,a,b,10\n2,b,c,15\n3,c,d,12\n4,a,d,50\n"
+METADATA = "<NUMBER OF ZONES> 1\n<OLD HEADER>~\tTail node\tHead node\t;\n<END OF METADATA>\n\n"
+TABBED = "~\tinit\tterm\tcapacity\tlength\t;\n"
+
+
+def warnings_of(network):
+    return " ".join(note for note in network.notes if note.startswith("**Warning"))
 
 
 @pytest.fixture
@@ -82,12 +91,110 @@ def test_two_way_streets_are_driven_from_either_end(write):
         (EDGES, "nodes\nb_Old Mill", "row 2, .* no edge leads from 'b' to 'old mill'"),
         (EDGES, "day,path\n1,e1\n2,", "row 3, .* empty"),
         ("from,to\n1,2", "edges\n1", "needs a column 'id'"),
+        (METADATA + TABBED + "\t1\t2\t80\t3\t;", "", "columns are 'init', 'term', 'capacity', 'l"),
+        (LINE, "car,stops\n1,a;b;c;", "columns are 'car', 'stops'.*-p trip_column"),
+        (LINE, "car;match;shape\n1;1,2;LINE(0 0,1 0,2 0)", "columns are 'car', 'match', 'shape'"),
+        (LINE, "edges\n[-1]", "A sign is not read as a direction"),
+        (LINE, "edges\n1 2\n-2 -1", "row 3, .* A sign is not read as a direction"),
+        (LINE, "edges\n2- 1-", "A sign is not read as a direction"),
+        (LINE, "trip,edges\nx,1\nx,2\ny,2\ny,3", "A row must hold a whole trip"),
+        (LINE, "trip,nodes\nx,a\nx,b\nx,c", "A row must hold a whole trip"),
         ("id,from,to\n1,1,2\n2,2,3", "path\n1_2", "both as junctions and as edges"),
     ],
 )
 def test_a_fault_is_named_with_its_row(write, edges, trips, cause):
     with pytest.raises(ParameterError, match=cause):
         read_trips(write(trips, "trips.csv"), read_edges(write(edges)))
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        *[(name, "0 1") for name in ["directed", "oneway", "One Way", "dir_flag", "isTwoWay"]],
+        ("direction", "1 0"),
+        ("reverse_cost", "5 -1"),
+        ("flow", "FT TF"),
+    ],
+)
+def test_a_column_that_may_give_directions_is_warned_of(write, name, values):
+    first, second = values.split()
+    network = read_edges(write(f"u,v,length,lanes,{name}\n1,2,5,2,{first}\n2,3,7,1,{second}"))
+    assert f"not used: `lanes` and `{name}`." in " ".join(network.notes)
+    assert f"`{name}` may give the direction" in warnings_of(network)
+    assert "lanes" not in warnings_of(network)
+
+
+@pytest.mark.parametrize(
+    ("edges", "doubt"),
+    [
+        ("u,v,length\n4.0512E+11,1,5\n2,4.0512E+11,6", "`4.0512E+11` looks like a long id"),
+        ("u,v,length\n123456789012345000,1,5", "looks like a long id"),
+        ("u,v,length\nA,b,5\nb,a,6", "differ only in letter case"),
+        ("u,v,length\n1,07,5\n7,2,6", "differ only in leading zeros"),
+        (LINE + "Sum,4,4,87", "row 6 looks like a total"),
+        (LINE + "5,x,y,87", "row 6 looks like a total"),
+        ("u,v\n1,2", "every edge has length 1"),
+    ],
+)
+def test_what_looks_wrong_is_warned_of(write, edges, doubt):
+    network = read_edges(write(edges))
+    assert network.doubtful and doubt in warnings_of(network)
+
+
+@pytest.mark.parametrize("name", ["Link ID", "edge-id", "LinkId"])
+def test_an_ordinary_file_is_read_with_no_warning(write, name):
+    network = read_edges(write(LINE.replace("id", name)))
+    assert read_trips(write("edges\n1-2\n4"), network) == [("a", "c", (0, 1)), ("a", "d", (3,))]
+    assert not network.doubtful
+
+
+def test_a_header_below_metadata_is_read_right_or_refused(write):
+    columns = ["init", "term", "length"]
+    network = read_edges(write(METADATA + TABBED + "\t1\t2\t80\t3\t;"), columns=columns)
+    assert (network.edges, network.lengths.tolist()) == ([("1", "2")], [3])
+    assert "zones" in warnings_of(network)
+    with pytest.raises(ParameterError, match="may stand over the wrong columns"):
+        read_edges(write(METADATA + TABBED + "1\t2\t80\t3\t;"), columns=columns)
+
+
+def test_the_column_of_trips_can_be_named_and_bad_trips_skipped(write):
+    network, trips = read_edges(write(LINE)), write("car;match\n1;1,2\n2;\n3;2,3\n4;1,3")
+    with pytest.raises(ParameterError, match=r"the 2 trips of 4 .* -p skip_bad true"):
+        read_trips(trips, network, column="match")
+    walks = read_trips(trips, network, column="match", skip_bad=True)
+    assert walks == [("a", "c", (0, 1)), ("b", "d", (1, 2))]
+    assert "skipped 2 trips of 4" in warnings_of(network)
+
+
+def test_sorted_trips_are_warned_of_and_can_be_shuffled(write):
+    edges, trips = write(LINE), write("path\n" + "a_b_c\n" * 10 + "b_c_d\n" * 10, "trips.csv")
+    in_order = read_trips(trips, network := read_edges(edges))
+    assert "sorted by their destination" in warnings_of(network)
+    shuffled = read_trips(trips, network := read_edges(edges), shuffle=np.random.default_rng(0))
+    assert sorted(shuffled) == in_order != shuffled and not network.doubtful
+
+
+@pytest.mark.parametrize("text", ["<svg onload=f()>", "<b>", "$x$", "`a` _b_ `c", "![a](b)"])
+def test_a_users_text_is_only_ever_in_a_code_span(tmp_path, text):
+    sheet = text.replace("[", "").replace("]", "")
+    with pd.ExcelWriter(book := tmp_path / "town.xlsx") as writer:
+        edges = pd.DataFrame({"u": ["a"], "v": ["b"], text: [1], f"dir {text}": [0]})
+        edges.to_excel(writer, sheet_name=sheet, index=False, startrow=2)
+        writer.sheets[sheet]["A1"] = text
+        trips = pd.DataFrame({text + "!": ["a_b", text]})
+        trips.to_excel(writer, sheet_name="trips", index=False)
+        writer.book.create_sheet(sheet + "2").sheet_state = "hidden"
+    network = read_edges(book, columns=["u", "v", text])
+    read_trips(book, network, column=text + "!", skip_bad=True)
+    tokens = MarkdownIt().parseInline(" ".join(network.notes))[0].children
+    assert sum(text in token.content for token in tokens if token.type == "code_inline") >= 4
+    assert {token.type for token in tokens} == {
+        "text",
+        "code_inline",
+        "strong_open",
+        "strong_close",
+    }
+    assert not set("<$`") & set("".join(token.content for token in tokens if token.type == "text"))
 
 
 def test_a_missing_file_is_named(tmp_path):
@@ -109,3 +216,14 @@ def test_the_routes_page_learns_from_a_readers_files(write, trips, words):
     assert not flaws(said)
     assert "Your network has 3 edges and 3 junctions" in said
     assert words in said[said.index("The city has") :]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("trips", "share"), [("nodes\na_b_c", "100.0%"), ("edges\nx_z", "0.0%")])
+def test_a_parallel_edge_is_judged_only_if_the_trips_name_it(write, trips, share):
+    edges = write("id,u,v,length\nx,a,b,8\ny,a,b,3\nz,b,c,4")
+    header, trip = trips.split()
+    files = {"edge_file": edges, "trip_file": write(header + f"\n{trip}" * 30, "trips.csv")}
+    said = rerun("routes", draw("routes", 0) | files)
+    assert f"| shortest route | {share} | {share} |" in said
+    assert ("predicts these drivers better" in said) == (header == "edges")
