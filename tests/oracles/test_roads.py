@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corectron import Averaged, CoRectron, Roads
+from corectron.actions import Candidates
 
 SEEDS = st.integers(0, 2**32)
 NAMES = ["depot", 7, (0, 1), frozenset("ab"), 2.5, -1]
@@ -170,3 +171,19 @@ def test_a_learners_own_positive_scores_are_not_warned_of():
     shared.recommend(TRIANGLE, lengths)
     shared.learn(TRIANGLE, [1, 1, 0], lengths)
     assert TRIANGLE.argmax(plain.scores()).tolist() == [1, 1, 0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_correct_signs_can_break_the_bound_that_has_the_papers_b(seed):
+    u, B, T = -np.array([1, 2, 3]) / np.sqrt(14), 1e-4, 1000
+    lam = 3 * B**2
+    plain, signed = CoRectron(3, lam=lam), CoRectron(3, lam=lam)
+    for z in np.random.default_rng(seed).standard_normal((T, 3)):
+        z -= (z @ u) * u
+        better = np.sqrt(1 - B**2) * z / np.linalg.norm(z) + B * u
+        pair = Candidates([better, np.zeros(3)])
+        plain.learn(pair, better)
+        pair.signs = -1
+        signed.learn(pair, better)
+    H = 3 * np.log1p(T / (3 * lam))  # the most that T residuals of length 1 can give
+    assert B * plain.mistakes <= B * H + np.sqrt(lam * H) < B * signed.mistakes
