@@ -1,4 +1,4 @@
-"""A fair contest: grids of one size, chosen on some seeds and reported on others."""
+"""Fair tuning: every method gets a grid of the same size, and seeds that are never reported."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,8 @@ from corectron.experiments.scenarios import Scenario
 from corectron.experiments.statistics import best
 from corectron.experiments.sweep import Condition, condition_grid, seed_range, sweep
 
-FIRST_TUNING_SEED = 1_000_000  # past the first reported seed, and no report has so many
+# Tuning starts this many seeds after the first reported one, and `report` refuses to go so far.
+FIRST_TUNING_SEED = 1_000_000
 OPTIMAL = ("optimal", 0.0)
 
 
@@ -67,5 +68,6 @@ def with_best(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def describe(feedback: str, level: float) -> str:
+    """A user's name in a table, such as "optimal" or "one-swap, α = 0.5"."""
     symbol = {"one-swap": "α", "score-perturb": "ξ"}.get(feedback)
     return f"{feedback}, {symbol} = {level:g}" if symbol else feedback

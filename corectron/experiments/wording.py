@@ -8,14 +8,16 @@ from typing import Any
 
 def numeral(value: Any, digits: str = ".3g") -> str:
     """A number or an interval as it stands in prose, with a true minus and no signed zero."""
-    if isinstance(value, tuple):
+    if isinstance(value, tuple):  # an Interval, which formats itself
         return format(value, digits)
     if value is None or not math.isfinite(value):
         return "undefined"
-    if digits.endswith("g") and 999.5 <= abs(value) < 1e7:
+    if digits.endswith("g") and 999.5 <= abs(value) < 1e7:  # 1,250 reads better than 1.25e+03
         digits = ",.0f"
     text = format(value, digits)
-    return text.replace("-", "−") if re.search("[1-9]", text) else text.lstrip("+-")
+    if not re.search("[1-9]", text):  # it was rounded to zero
+        return text.lstrip("+-")
+    return text.replace("-", "−")
 
 
 figure = numeral  # the name that released notebooks import
@@ -24,14 +26,17 @@ figure = numeral  # the name that released notebooks import
 def verbatim(value: Any) -> str:
     """A user's text as a Markdown code span, in which nothing is taken for markup or maths."""
     text = "".join(char if char.isprintable() else " " for char in str(value))
-    ticks = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    longest_run = max(map(len, re.findall("`+", text)), default=0)
+    ticks = "`" * (longest_run + 1)  # so that no backticks in the text can end the span
     padding = " " if "`" in text or not text else ""
     return f"{ticks}{padding}{text}{padding}{ticks}"
 
 
 def count(n: float, noun: str, plural: str = "") -> str:
     """Such as "1 seed", "1,000 seeds"."""
-    return f"{n:,.0f} {noun if round(n) == 1 else plural or noun + 's'}"
+    if round(n) != 1:
+        noun = plural or noun + "s"
+    return f"{n:,.0f} {noun}"
 
 
 def listed(items: Iterable[Any], last: str = "and") -> str:

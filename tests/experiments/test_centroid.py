@@ -17,3 +17,11 @@ def test_the_last_point_is_never_cut_away():
         learner.learn(offer, -learner.recommend(offer))
     assert len(learner.survivors) == 1
     assert np.array_equal(learner.weights, learner.survivors[0])
+
+
+def test_given_points_are_cut_through_their_mean():
+    points = np.array([[0.9, 0.0], [0.0, 0.6], [-0.3, -0.3]])
+    learner = Centroid(2, points=points)
+    assert np.allclose(learner.weights, [0.2, 0.1])
+    learner.learn([[1, 0], [-1, 0]], [-1, 0])
+    assert np.allclose(learner.weights, [-0.15, 0.15])
