@@ -22,7 +22,7 @@ TEXTS = st.lists(st.sampled_from(PIECES), min_size=1, max_size=6).map("".join).f
 # Each name opens with a word that is found nowhere else. As mathtext, `$_$` would raise.
 SHEET = "Qs <svg onload=alert(1)>$s$ _a_"
 COLUMN = "Qc $_$ <b>b</b> *a* `c` | [a](b)"
-ITEM = "Qi $_$ <img src=x onerror=alert(1)>"
+ITEM = "qx $_$ <img src=x onerror=alert(1)>"
 FILE = "Qf $f$ _a_ `c` &lt;" if sys.platform == "win32" else "Qf $f$ _a_ `<svg onload=alert(1)>"
 
 
@@ -86,4 +86,20 @@ def test_markup_in_a_workbook_of_choices(browser, tmp_path):
     roles = {"set": "visit", "item": "dish", "chosen": "eaten"}
     text = text_in_browser(browser, "your_choices", tmp_path, file=file, sheet=SHEET, **roles)
     assert "gives the choice away" in text
+    assert_whole(text, SHEET, COLUMN, ITEM, FILE)
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_markup_in_a_road_network(browser, tmp_path):
+    edges, trips = tmp_path / f"{FILE}.xlsx", tmp_path / "trips.csv"
+    streets = {"from": ["a", "b", "a"], "to": ["b", "c", "c"], "length": [1, 2, 4], COLUMN: "x"}
+    with pd.ExcelWriter(edges) as book:
+        pd.DataFrame(streets).to_excel(book, sheet_name=SHEET, index=False)
+        book.book.create_sheet("old").sheet_state = "hidden"  # so that it names the sheet it read
+    # The page quotes the title above the header, and the last trip's unknown junction.
+    trips.write_text("\n".join([FILE, "path", "a;b;c", "a;c", "b;c", f"a;{ITEM}"]))
+    small = {"side": 2, "trips": 2, "city_side": 2, "city_trips": 2}
+    own = {"edge_file": edges, "trip_file": trips, "skip_bad": True}
+    text = text_in_browser(browser, "routes", tmp_path, **own, **small)
     assert_whole(text, SHEET, COLUMN, ITEM, FILE)
