@@ -31,7 +31,6 @@ MOVED = {
     "corectron.learners.wrapper": "corectron.learners.beyond.wrapper",
     "corectron.notebooks": "corectron.pages.notebooks",
     "corectron.table_flags": "corectron.cli",
-    "corectron.tables.layout": "corectron.choices.layout",
 }
 
 
