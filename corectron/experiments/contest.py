@@ -63,7 +63,7 @@ def compare(
     seeds: int = 5,
     first_seed: int = 0,
     feedback: str = "optimal",
-    level: float = 0.0,
+    level: float | None = None,
     jobs: int = -1,
 ) -> pd.DataFrame:
     """Run your methods and the paper's on the same streams, and return one row for each run.
@@ -85,7 +85,7 @@ def compare(
         seeds: How many streams to run on.
         first_seed: The seed of the first stream.
         feedback: The user: "optimal", "one-swap" or "score-perturb".
-        level: The probability of a swap, or the size of the noise.
+        level: The probability of a swap, or the size of the noise. Those two users need one.
         jobs: How many processes to use; -1 takes every core.
 
     Returns:
@@ -99,7 +99,10 @@ def compare(
     _check_names(methods, rivals)
     check_scenario(scenario)
     check_jobs(jobs)
-    level, streams = users.check(feedback, level), seed_range(seeds, first_seed)
+    if level is None and feedback in users.NOISY:
+        raise ValueError(f"a {feedback} user needs a level, such as level=0.2")
+    level = users.check(feedback, 0.0 if level is None else level)
+    streams = seed_range(seeds, first_seed)
     if feedback == "one-swap" and level > 0:
         users.check_swap(scenario.actions)
     grids = {name: _grid(coefficients, name) for name in (*methods, *rivals)}
@@ -222,7 +225,8 @@ def _longest_residual(rounds: Stream) -> float:
 
 def _warn_of_scale(longest: float) -> None:
     """c undoes a change of scale for CoRectron and OGD, but ONS's η, γ and radius are fixed."""
-    if longest > 1.001 or 0 < longest < 0.1:
+    # The length is given to two digits, so dividing by it may leave up to 1.05.
+    if longest > 1.05 or 0 < longest < 0.1:
         warnings.warn(
             "the rivals are set for residuals of length up to 1, as in the paper, but in this "
             f"scenario they reach about {longest:.2g}; for a fair comparison, divide the actions "

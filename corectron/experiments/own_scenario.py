@@ -16,6 +16,7 @@ from corectron.experiments import feedback
 from corectron.experiments.runs import Stream
 
 PARTS = ("n", "p", "horizon", "actions", "draw")
+NO_CONTEXT = "a scenario with no context needs p = 1, and contexts that are all 1"
 
 
 class Listed(Candidates, NDArrayOperatorsMixin):
@@ -71,7 +72,7 @@ def check_scenario(scenario: Any) -> None:
             f"but {type(scenario).__name__} has no {', '.join(missing)}"
         )
     if not scenario.p:
-        raise ValueError("a scenario with no context needs p = 1, and contexts that are all 1")
+        raise ValueError(NO_CONTEXT)
     for size in ("n", "p", "horizon"):
         whole(getattr(scenario, size), f"the scenario's {size}")
     as_action_set(scenario.actions, scenario.n)
@@ -86,6 +87,8 @@ def draw_stream(scenario: Any, seed: int, user: str = "optimal", level: float = 
         drawn = scenario.draw(seed)
         if not isinstance(drawn, tuple | list) or len(drawn) != 2:
             raise ValueError("draw(seed) must return two arrays, the contexts and the utilities")
+        if drawn[0] is None:
+            raise ValueError(NO_CONTEXT)
         contexts = shaped(drawn[0], (scenario.horizon, scenario.p), "the contexts (horizon × p)")
         utilities = shaped(drawn[1], (scenario.horizon, scenario.n), "the utilities (horizon × n)")
         signs = as_action_set(actions, scenario.n).signs

@@ -129,7 +129,8 @@ class Referee:
             if not on_offer:
                 raise ValueError(
                     f"{who}, round {t + 1}: its advice is not on offer. It returned "
-                    f"{_brief(action)}, where the user chose {_brief(chosen[t])}"
+                    f"{_brief(action)}, where the user chose {_brief(chosen[t])}. "
+                    "learn must return an action, such as actions.argmax(scores)"
                 )
             self._known_members.add(action.tobytes())
         beyond_rounding = abs(advice[differing] - chosen[differing]) > 1e-7 * abs(chosen).max()
@@ -147,6 +148,8 @@ def _play(learner: Any, rounds: Stream, snapshots: Snapshots, who: str) -> tuple
             start += perf_counter() - paused
         try:
             action = learner.learn(actions, chosen, context)
+            if action is None:
+                raise ValueError("learn returned None, but must return its advice")
             if type(action) is not np.ndarray or action.shape != (n,):
                 action = vector(action, n, "the advice that learn returns")
             advice[t] = action

@@ -15,7 +15,8 @@ class Scenario:
     """Choose m of n items in each of `horizon` rounds, given a context of p numbers.
 
     Utilities are linear in the context, or with a `bandwidth` a sum of RBF bumps at `centres`
-    points. Either way the true preference has norm 1.
+    points. Either way the true preference has norm 1. An action is 0 for an item left out and
+    `actions.scale` for one taken, which is 1/√10 at the paper's sizes.
     """
 
     horizon: int = 10_000

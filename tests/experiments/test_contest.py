@@ -303,10 +303,10 @@ def in_round_9(act):
 @pytest.mark.parametrize(
     ("advise", "message"),
     [
-        (lambda advice, *_: 2 * advice, "its advice is not on offer"),
+        (lambda advice, *_: 2 * advice, "its advice is not on offer.* must return an action"),
         (lambda advice, *_: np.nan * advice, "its advice is not on offer"),
         (lambda advice, *_: advice[:2], "must have shape"),
-        (lambda advice, *_: None, "the advice that learn returns .* got None"),
+        (lambda advice, *_: None, "learn returned None, but must return its advice"),
     ],
 )
 def test_advice_must_be_on_offer(scenario, advise, message):
@@ -429,3 +429,26 @@ def test_a_copy_that_is_slower_than_the_run_is_given_up():
 
     alone(make, seeds=1)
     assert len(copied) < 100_000
+
+
+@pytest.mark.parametrize("feedback", ["one-swap", "score-perturb"])
+def test_a_user_who_slips_needs_a_level(feedback):
+    with pytest.raises(ValueError, match=f"^a {feedback} user needs a level"):
+        alone(Perceptron, feedback=feedback)
+    assert not alone(Perceptron, feedback=feedback, level=0).suboptimality.any()
+
+
+def test_a_scenario_that_draws_no_contexts_is_told_what_to_draw():
+    shop = Shop()
+    shop.draw = lambda seed: (None, Shop().draw(seed)[1])
+    with pytest.raises(ValueError, match="no context needs p = 1"):
+        alone(Perceptron, shop)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("scale", [3, 7, 11, 20])
+def test_dividing_by_the_length_in_the_warning_ends_it(scale):
+    with pytest.warns(UserWarning, match="reach about") as caught:
+        alone(Perceptron, Shop(scale * ORDERS), rivals="ogd")
+    length = float(str(caught[0].message).partition("reach about ")[2].partition(";")[0])
+    alone(Perceptron, Shop(scale * ORDERS / length), rivals="ogd")

@@ -73,6 +73,13 @@ def test_a_scenario_with_only_an_oracle_and_no_linear_preference():
     assert not flaws(said)
     for words in ("30 rounds", "clearly more than", "one-swap user is left out", "no certificate"):
         assert words in said
+    assert "Your scenario, drawn as" in said and "The paper's Figure" not in said
+
+
+@pytest.mark.parametrize(("grid", "warned"), [([0.001, 0.1], True), ([100, 1000], False)])
+def test_a_grid_that_cuts_a_rival_short_is_pointed_out(grid, warned):
+    said = rerun("your_method", SMALL | {"coefficients": grid, "levels": [0]})
+    assert ("OGD is lowest at an end of the grid" in said) == warned
 
 
 def test_a_folder_that_cannot_be_made_is_refused_before_the_work(empty_cache):
