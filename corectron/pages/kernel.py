@@ -116,7 +116,8 @@ async def _narrate(running: list[Execution]) -> None:
         while True:
             await asyncio.sleep(0.5 if live else 10)
             seconds = asyncio.get_running_loop().time() - start
-            line = f"{seconds:.0f} s  " + "; ".join(each.status for each in running if each.status)
+            statuses = "; ".join(each.status for each in running if each.status)
+            line = f"{seconds:.0f} s  {statuses or 'between cells'}"
             if live:
                 width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
                 line = f"\r{line[: width - 1]}\x1b[K\r"
