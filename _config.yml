@@ -26,7 +26,7 @@ sphinx:
     nb_execution_show_tb: true
     nb_code_prompt_show: Code
     nb_code_prompt_hide: Hide the code
-    suppress_warnings: [myst.domains, mystnb.unknown_mime_type]
+    suppress_warnings: [myst.domains]
     html_context: {default_mode: auto}
     nb_merge_streams: true
     nb_render_markdown_format: myst
