@@ -52,7 +52,7 @@ def folder(tmp_path, monkeypatch, empty_cache):
 def test_a_copy_of_corectron_ties_with_it_and_is_saved(folder):
     said = rerun("your_method", SMALL | {"method": "theirs.py:OGD", "save_to": "out/new"})
     assert not flaws(said)
-    assert "It loses the same as CoRectron-L" in said
+    assert "It ties with CoRectron-L" in said
     certified = re.findall(r"(?m)^\| (?:`your OGD`|CoRectron-L) (\|.*\| 0 \|.*)", said)
     assert len(certified) == 2 and certified[0] == certified[1]
 
@@ -71,7 +71,7 @@ def test_a_scenario_with_only_an_oracle_and_no_linear_preference():
     files = {"method": "theirs.py:Worst", "scenario": "theirs.py:Bent"}
     said = rerun("your_method", SMALL | files)
     assert not flaws(said)
-    for words in ("30 rounds", "clearly more than", "one-swap user is left out", "no certificate"):
+    for words in ("30 rounds", "is beaten by", "one-swap user is left out", "no certificate"):
         assert words in said
     assert "Your scenario, drawn as" in said and "The paper's Figure" not in said
 

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 from support import ROOT
 
 pytestmark = [pytest.mark.browser, pytest.mark.installed]
-PATIENCE = 300_000  # milliseconds
+PATIENCE = 180_000  # milliseconds
 LEMMA = "notebooks/lemma_2_cumulative_potential.ipynb"
 
 
@@ -67,7 +67,7 @@ def tab(browser):
 def test_a_lemma_reads_as_in_the_book_and_runs(tab, address):
     tab.goto(address.format(LEMMA))
     notebook = tab.locator(".jp-Notebook:visible")
-    expect(notebook.get_by_text("Run it yourself")).to_be_visible()
+    expect(notebook.get_by_role("heading", name="Run it yourself")).to_be_visible()
     assert not re.search(r":::|\{prf|:label:|\$\$", notebook.inner_text())
     assert notebook.locator(".katex").count() > 20
 
