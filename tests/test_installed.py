@@ -47,7 +47,8 @@ def test_outside_the_checkout(tmp_path):
         return result.stderr if status else result.stdout
 
     def install(*what):
-        call("pip", "install", "--quiet", "--constraint", ROOT / "requirements.lock", *what)
+        locked = ["--constraint", ROOT / "requirements.lock"]
+        call("pip", "install", "--quiet", "--no-compile", *locked, *what)
 
     def installation():
         files = (path for path in home.rglob("*") if "__pycache__" not in path.parts)
