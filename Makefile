@@ -4,8 +4,10 @@ READY := .venv/.ready
 NOTEBOOKS ?= $(wildcard book/*.ipynb notebooks/*.ipynb)
 # The workers fill the cores, so further BLAS threads would only wait for one another.
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+# The tests start many processes, and without bytecode each would compile its imports anew.
+KEEP_BYTECODE := PYTHONDONTWRITEBYTECODE=
 # A file's tests, like a notebook's cells, stay together in one worker.
-PYTEST := $(ONE_THREAD) $(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
+PYTEST := $(ONE_THREAD) $(KEEP_BYTECODE) $(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
 LOCK_FITS := (3, 11) <= sys.version_info < (3, 15)
 LOCK_NEEDS := The locked libraries need Python 3.11 to 3.14; try make PYTHON=python3.13
 
