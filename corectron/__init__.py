@@ -50,7 +50,7 @@ from corectron.oracles.roads import Roads
 
 keep_old_paths()
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "KONS",

@@ -15,7 +15,7 @@ from corectron._support.moved import MOVED
 from corectron.pages import notebooks
 
 RELEASED = tomllib.loads(Path(__file__).with_name("released.toml").read_text("utf-8"))
-RELEASES = ("94aebb9", "6e6de53")
+RELEASES = ("94aebb9", "6e6de53", "f8478e5")
 
 
 @pytest.mark.parametrize("module", RELEASED["modules"])
