@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
-from corectron._support.checks import Array, floats, matrix, positive, vector, whole
+from corectron._support.checks import Array, floats, integer, matrix, positive, vector
 
 ROUNDING = 1e-12  # relative difference up to which two numbers are the same number
 
@@ -86,7 +86,7 @@ class TopM(ActionSet):
     """
 
     def __init__(self, n: int, m: int, scale: float = 1.0) -> None:
-        self.n, self.m, self.scale = whole(n, "n"), whole(m, "m"), positive(scale, "scale")
+        self.n, self.m, self.scale = integer(n, "n"), integer(m, "m"), positive(scale, "scale")
         if m > n:
             raise ValueError(f"m must be at most n = {n}, got {m}")
         self._ascending = np.repeat([0.0, self.scale], [n - m, m])

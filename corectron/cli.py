@@ -63,7 +63,7 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _sweep(args: argparse.Namespace) -> None:
-    from corectron.experiments.sweep import paper, sweep
+    from corectron.experiments.running.sweep import paper, sweep
     from corectron.pages.notebooks import probe
 
     probe(args.out)  # a bad path fails before the work

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corectron._support.checks import Array, floats, positive, real, vector, whole
+from corectron._support.checks import Array, floats, integer, positive, real, vector
 
 
 class Kernel:
@@ -61,7 +61,7 @@ class PolynomialKernel(Kernel):
     offset: float = 1.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "degree", whole(self.degree, "degree"))
+        object.__setattr__(self, "degree", integer(self.degree, "degree"))
         object.__setattr__(self, "offset", real(self.offset, "offset", least=0))
 
     def against(self, z: Array, rows: Array) -> Array:

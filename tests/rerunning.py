@@ -18,7 +18,7 @@ import matplotlib
 import matplotlib.pyplot as plt
 import nbformat
 
-from corectron.experiments import page
+from corectron.experiments.writing import page
 from corectron.pages import notebooks
 
 SETTINGS = {

@@ -4,7 +4,7 @@ import pytest
 from support import python
 
 from corectron.cli import main
-from corectron.experiments import sweep
+from corectron.experiments.running import sweep
 from corectron.experiments.runs import Setting, run
 from corectron.experiments.scenarios import Scenario
 

@@ -5,7 +5,7 @@ import os
 import pytest
 from rerunning import SETTINGS, case_values, draw, flaws, rerun
 
-from corectron.experiments.parameters import ParameterError
+from corectron.experiments.writing.parameters import ParameterError
 from corectron.pages import notebooks
 
 pytestmark = pytest.mark.slow

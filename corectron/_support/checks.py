@@ -64,7 +64,7 @@ def shaped(value: Any, shape: tuple[int, ...], name: str) -> Array:
     return vector(array.ravel(), None, name).reshape(shape)
 
 
-def whole(value: Any, name: str, least: int = 1) -> int:
+def integer(value: Any, name: str, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
     return int(value)

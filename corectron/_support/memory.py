@@ -1,6 +1,6 @@
 """The limit on what one learner may allocate."""
 
-from corectron._support.checks import whole
+from corectron._support.checks import integer
 
 _limit = 2 * 1024**3
 
@@ -13,7 +13,7 @@ def set_memory_limit(n_bytes: int) -> int:
     included. A call that would go past the limit raises ValueError, and changes nothing.
     """
     global _limit
-    previous, _limit = _limit, whole(n_bytes, "n_bytes")
+    previous, _limit = _limit, integer(n_bytes, "n_bytes")
     return previous
 
 

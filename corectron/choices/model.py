@@ -10,7 +10,7 @@ import pandas as pd
 
 from corectron import Averaged, CoRectron, Rehearsed
 from corectron._support import archive
-from corectron._support.checks import Array, whole
+from corectron._support.checks import Array, integer
 from corectron.actions import Candidates
 from corectron.choices.doubts import Measure
 from corectron.choices.features import Known
@@ -84,7 +84,7 @@ class ChoiceModel:
         `skip_bad`, `codes`, `available`, `missing` and those of `replay` that say how to read a
         file. The frame's `attrs` list the `notes` on what was assumed, and the `warnings`.
         """
-        weights, take = self.learner.weights, self.take if take is None else whole(take, "--take")
+        weights, take = self.learner.weights, self.take if take is None else integer(take, "--take")
         given = settings(**{x: options.pop(x, None) for x in ("codes", "available", "missing")})
         model = replace(self, layout=replace(self.layout, **given))
         sets = model._read(data, Reading(**options), with_choice=False)

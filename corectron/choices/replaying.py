@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from corectron._support.checks import real, whole
+from corectron._support.checks import integer, real
 from corectron.choices import diagnostics
 from corectron.choices.features import Known
 from corectron.choices.layout import Layout, Reading, settings
@@ -77,7 +77,7 @@ def replay(
         given["features"] = [name for name in given["features"] if fold(name) not in in_context]
     tuning = {
         "lam": lam,
-        "rehearse": None if rehearse is None else whole(rehearse, "--rehearse", least=0),
+        "rehearse": None if rehearse is None else integer(rehearse, "--rehearse", least=0),
         "power": None if power is None else real(power, "--power", least=0),
     }
     reading = Reading(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from corectron._support.checks import Array, whole
+from corectron._support.checks import Array, integer
 from corectron.choices import advice
 from corectron.choices.doubts import Measure
 from corectron.choices.features import Known, read_features
@@ -71,7 +71,7 @@ class Sets:
         return replace(self, **{name: part(getattr(self, name)) for name in by_row}, **changes)
 
     def shuffled(self, seed: int) -> "Sets":
-        rng = np.random.default_rng(whole(seed, "--shuffle", least=0))
+        rng = np.random.default_rng(integer(seed, "--shuffle", least=0))
         order = rng.permutation(len(self.sizes))
         rows = np.repeat(order.argsort(), self.sizes).argsort(kind="stable")
         return self.take(rows, ids=self.ids[order], sizes=self.sizes[order])
@@ -79,7 +79,7 @@ class Sets:
 
 def read_sets(data: Any, layout: Layout, reading: Reading, with_choice: bool, known: Known) -> Sets:
     """The sets of a pandas DataFrame or a file. Without `with_choice`, none need show a choice."""
-    most = MAX_LEVELS if reading.max_levels is None else whole(reading.max_levels, "--max-levels")
+    most = MAX_LEVELS if reading.max_levels is None else integer(reading.max_levels, "--max-levels")
 
     def interpret(table: Table, layout: Layout) -> tuple[Long, Any]:
         """The rows with their faults, and the features with their measures."""

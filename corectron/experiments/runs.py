@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from corectron._support.checks import Array, positive, whole
+from corectron._support.checks import Array, integer, positive
 from corectron.experiments import feedback
 from corectron.experiments.methods import METHODS
 from corectron.experiments.scenarios import Scenario
@@ -50,7 +50,7 @@ class Setting:
             raise ValueError(f"method must be one of {', '.join(METHODS)}, got {self.method!r}")
         # Each number gets one type, so that c = 1 and c = 1.0 share a cache entry.
         object.__setattr__(self, "c", positive(self.c, "c"))
-        object.__setattr__(self, "seed", whole(self.seed, "seed", least=0))
+        object.__setattr__(self, "seed", integer(self.seed, "seed", least=0))
         object.__setattr__(self, "level", feedback.check(self.feedback, self.level))
 
 
@@ -107,12 +107,12 @@ def heat(
             seconds[i] += taken
     suboptimality = rounds.suboptimalities().sum()
     return [
-        summary(learner, own, suboptimality, taken)
+        result_of(learner, own, suboptimality, taken)
         for learner, own, taken in zip(learners, regrets, seconds, strict=True)
     ]
 
 
-def summary(learner: Any, regrets: Array, suboptimality: float, seconds: float) -> Result:
+def result_of(learner: Any, regrets: Array, suboptimality: float, seconds: float) -> Result:
     """What is kept of a run. A count that the learner does not keep is NaN."""
     regret = regrets.cumsum()
     return {

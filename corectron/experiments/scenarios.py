@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from corectron._support.checks import Array, positive, whole
+from corectron._support.checks import Array, integer, positive
 from corectron.actions import TopM
 from corectron.kernels import RBF
 
@@ -28,7 +28,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         for name in ("horizon", "n", "m", "p", "centres"):
-            object.__setattr__(self, name, whole(getattr(self, name), name))
+            object.__setattr__(self, name, integer(getattr(self, name), name))
         if self.bandwidth is not None:
             object.__setattr__(self, "bandwidth", positive(self.bandwidth, "bandwidth"))
         if self.m >= self.n:

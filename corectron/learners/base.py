@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
 from corectron._support import archive
-from corectron._support.checks import _FLOAT, Array, not_finite, vector, whole
+from corectron._support.checks import _FLOAT, Array, integer, not_finite, vector
 from corectron._support.labels import Labels
 from corectron.actions import ActionSet, TopM, as_action_set
 from corectron.learners.attributes import OwnsArrays, fix_arguments, is_ours, parameters
@@ -33,7 +33,7 @@ class Learner(OwnsArrays, ABC):
     """
 
     def __init__(self, n: int) -> None:
-        self.n = whole(n, "n")
+        self.n = integer(n, "n")
         self.rounds = 0
         self.mistakes = 0
         self._ball: Ball | None = None  # for the methods that project

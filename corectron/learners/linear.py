@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot, dnrm2
 
 from corectron._support import memory
-from corectron._support.checks import _FLOAT, Array, shaped, vector, whole
+from corectron._support.checks import _FLOAT, Array, integer, shaped, vector
 from corectron.learners.base import Learner
 from corectron.learners.linalg.inverse_root import OVERFLOW
 
@@ -33,7 +33,7 @@ class LinearLearner(Learner):
     ) -> None:
         """`matrices` says how many d × d arrays the method is about to allocate."""
         super().__init__(n)
-        self.context_dim = None if context_dim is None else whole(context_dim, "context_dim")
+        self.context_dim = None if context_dim is None else integer(context_dim, "context_dim")
         if not isinstance(shared, bool | np.bool_):
             raise ValueError(f"shared must be True or False, got {shared!r:.60}")
         if shared and context_dim is None:

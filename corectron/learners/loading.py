@@ -3,7 +3,7 @@
 from typing import Any
 
 from corectron._support import archive
-from corectron._support.checks import whole
+from corectron._support.checks import integer
 from corectron.kernels import SAVEABLE
 from corectron.learners.base import Learner
 from corectron.learners.beyond.averaged import Averaged
@@ -50,11 +50,13 @@ def _build(description: archive.Header) -> Any:
         **{name: _build(value) if isinstance(value, dict) else value for name, value in arguments}
     )
     if isinstance(built, Learner):
-        built.rounds = whole(description["rounds"], "the saved rounds", least=0)
-        built.mistakes = whole(description["mistakes"], "the saved mistakes", least=0)
+        built.rounds = integer(description["rounds"], "the saved rounds", least=0)
+        built.mistakes = integer(description["mistakes"], "the saved mistakes", least=0)
         built._labels.known.update(description.get("labels", {}))
         if built._ball:
-            built._ball.count = whole(description["projections"], "the saved projections", least=0)
+            built._ball.count = integer(
+                description["projections"], "the saved projections", least=0
+            )
     if isinstance(built, KernelLearner) and description["context_dim"] is not None:
-        built._make_room(whole(description["context_dim"], "the saved context_dim"))
+        built._make_room(integer(description["context_dim"], "the saved context_dim"))
     return built

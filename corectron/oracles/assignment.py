@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
-from corectron._support.checks import Array, floats, matrix, whole
+from corectron._support.checks import Array, floats, integer, matrix
 from corectron.actions import Description
 from corectron.oracles.axis import Axis
 from corectron.oracles.highs import normalised
@@ -33,7 +33,10 @@ class Assignment(ZeroOne):
     def __init__(
         self, rows: int, columns: int | None = None, *, allowed: ArrayLike | None = None
     ) -> None:
-        self.shape = (whole(rows, "rows"), whole(rows if columns is None else columns, "columns"))
+        self.shape = (
+            integer(rows, "rows"),
+            integer(rows if columns is None else columns, "columns"),
+        )
         self.n = self.shape[0] * self.shape[1]
         self._row_axis, self._column_axis, self._axis = Axis(), Axis(), Axis()
         allowed = self._aligned(allowed, "allowed")

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import LinearConstraint
 from scipy.sparse import vstack
 
-from corectron._support.checks import Array, floats, positive, whole
+from corectron._support.checks import Array, floats, integer, positive
 from corectron.actions import ROUNDING, ActionSet, Description, known_signs
 from corectron.oracles.axis import Axis
 from corectron.oracles.constraints import (
@@ -69,7 +69,7 @@ class LinearProgram(ActionSet):
         time_limit: float | None = None,
         signs: ArrayLike | None = None,
     ) -> None:
-        self.n, self.tolerance = whole(n, "n"), positive(tolerance, "tolerance")
+        self.n, self.tolerance = integer(n, "n"), positive(tolerance, "tolerance")
         self.time_limit = None if time_limit is None else positive(time_limit, "time_limit")
         self._axis = axis = Axis()
         A, b = read_rows(A_ub, b_ub, self.n, "ub", axis)

@@ -18,7 +18,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
-from corectron.experiments.progress import LISTENING, MIME
+from corectron.experiments.running.progress import LISTENING, MIME
 
 # -P keeps the launcher's neighbours from hiding other modules. The launcher adds the notebook's.
 _LAUNCH = ["-P", str(Path(__file__).with_name("launcher.py")), "--HistoryManager.enabled=False"]

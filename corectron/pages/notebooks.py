@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import nbformat
 
 from corectron._support.files import atomically
-from corectron.experiments.parameters import FLAG, TEXT, number, several, whole
+from corectron.experiments.writing.parameters import FLAG, TEXT, number, several, whole
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the book's sources inside the package; a checkout has them beside it.

@@ -10,7 +10,7 @@ from typing import Any
 from joblib import Memory, cpu_count
 from nbformat import NotebookNode
 
-from corectron.experiments.cache import root
+from corectron.experiments.running.cache import root
 from corectron.pages.fingerprint import fingerprint
 from corectron.pages.kernel import Execution, supervise
 from corectron.pages.lanes import Lanes

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import log_softmax, softmax
 
-from corectron.experiments.real_choices import arrays, data_sets, fit_logit, logit_hits
+from corectron.experiments.studies.real_choices import arrays, data_sets, fit_logit, logit_hits
 
 
 def test_a_short_data_set_keeps_the_items_that_nobody_has_chosen_yet():

@@ -14,14 +14,15 @@ from support import ROOT, python
 
 import corectron
 from corectron import OGD, TopM
-from corectron.experiments import feedback, live_code, methods, runs, scenarios
-from corectron.experiments.cache import Cache
+from corectron.experiments import feedback, methods, runs, scenarios
 from corectron.experiments.methods import METHODS
+from corectron.experiments.running import live_code
+from corectron.experiments.running.cache import Cache
+from corectron.experiments.running.sweep import RACED, coefficient_grid, remember, sweep
+from corectron.experiments.running.timed_sweep import timed_sweep
+from corectron.experiments.running.timing import as_printed, race
 from corectron.experiments.runs import Setting, run
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.sweep import RACED, coefficient_grid, remember, sweep
-from corectron.experiments.timed_sweep import timed_sweep
-from corectron.experiments.timing import as_printed, race
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
 GRID = coefficient_grid([Scenario(80)], ["ogd"], [1], 2)
@@ -193,8 +194,8 @@ import corectron
 assert Path(corectron.__file__).is_relative_to(Path.cwd())
 {before}
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.sweep import coefficient_grid, sweep
-from corectron.experiments.timed_sweep import timed_sweep
+from corectron.experiments.running.sweep import coefficient_grid, sweep
+from corectron.experiments.running.timed_sweep import timed_sweep
 grid = coefficient_grid([Scenario(80)], ["ogd"], [1], 2)
 def show(jobs=2):
     print(timed_sweep(grid, 2, jobs)[0].regret.tolist())

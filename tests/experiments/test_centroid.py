@@ -1,6 +1,6 @@
 import numpy as np
 
-from corectron.experiments.centroid import Centroid
+from corectron.experiments.studies.centroid import Centroid
 
 
 def test_one_cut_leaves_the_centroid_of_a_half_ball():

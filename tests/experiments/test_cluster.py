@@ -11,11 +11,11 @@ from distributed import Client
 
 from corectron import OGD
 from corectron.cli import main
-from corectron.experiments import cluster
-from corectron.experiments.cache import Cache
 from corectron.experiments.methods import METHODS
+from corectron.experiments.running import cluster
+from corectron.experiments.running.cache import Cache
+from corectron.experiments.running.sweep import KERNEL_METHODS, coefficient_grid, sweep
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.sweep import KERNEL_METHODS, coefficient_grid, sweep
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
 GRID = coefficient_grid([Scenario(300, 1.0)], KERNEL_METHODS, [0.001, 1], 8)

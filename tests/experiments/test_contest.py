@@ -16,8 +16,8 @@ from corectron import CoRectron, LinearProgram, TopM
 from corectron.actions import Candidates
 from corectron.experiments import runs
 from corectron.experiments.contest import compare
+from corectron.experiments.running.sweep import coefficient_grid, sweep
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.sweep import coefficient_grid, sweep
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
 SMALL = Scenario(120, n=5, m=2, p=3)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from corectron import textbook
-from corectron.experiments import cost
-from corectron.experiments import operations as ops
+from corectron.experiments.running.sweep import LINEAR_METHODS, coefficient_grid
+from corectron.experiments.running.timing import as_printed, race
 from corectron.experiments.runs import Setting, play, stream
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.sweep import LINEAR_METHODS, coefficient_grid
-from corectron.experiments.timing import as_printed, race
+from corectron.experiments.studies import cost
+from corectron.experiments.studies import operations as ops
 
 
 def test_the_tally_matches_a_count_by_hand():

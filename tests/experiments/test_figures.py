@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
 
-from corectron.experiments import figures, published
-from corectron.experiments.sweep import COEFFICIENTS, KERNEL_METHODS, paper
+from corectron.experiments.running.sweep import COEFFICIENTS, KERNEL_METHODS, paper
+from corectron.experiments.studies import published
+from corectron.experiments.writing import figures
 
 
 @pytest.mark.filterwarnings("error")

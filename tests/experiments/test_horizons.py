@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corectron import CoRectron
-from corectron.experiments import horizons
 from corectron.experiments.runs import Setting, run
 from corectron.experiments.scenarios import Scenario
+from corectron.experiments.studies import horizons
 
 
 @given(st.lists(st.integers(1, 10**7), min_size=1, max_size=3))

@@ -5,9 +5,9 @@ import sys
 import pytest
 
 from corectron.experiments.contest import compare
-from corectron.experiments.own_code import load_method, load_scenario
-from corectron.experiments.parameters import ParameterError
+from corectron.experiments.contest.own_code import load_method, load_scenario
 from corectron.experiments.scenarios import Scenario
+from corectron.experiments.writing.parameters import ParameterError
 
 SOURCE = """
 from dataclasses import dataclass

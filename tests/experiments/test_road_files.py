@@ -6,8 +6,8 @@ import pytest
 from markdown_it import MarkdownIt
 from rerunning import draw, flaws, rerun
 
-from corectron.experiments.parameters import ParameterError
 from corectron.experiments.road_files import read_edges, read_trips
+from corectron.experiments.writing.parameters import ParameterError
 
 EDGES = "id,from,to,length\ne1,Old Mill,b,1.5\ne2,b,7,1200.25\ne3,7,b,0\n"
 PAIRS = [("old mill", "b"), ("b", "7"), ("7", "b")]

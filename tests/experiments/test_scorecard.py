@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from corectron.experiments import audit, cost, operations, tuning
 from corectron.experiments.proofs import corollary, equivalences, statements, woodbury
 from corectron.experiments.proofs.checks import Check
-from corectron.experiments.sweep import as_table
-from corectron.experiments.verdicts import FAILS, HOLDS, NOT_JUDGED, SLIP
+from corectron.experiments.running import tuning
+from corectron.experiments.running.sweep import as_table
+from corectron.experiments.studies import audit, cost, operations
+from corectron.experiments.studies.verdicts import FAILS, HOLDS, NOT_JUDGED, SLIP
 from corectron.pages import notebooks
 
 pytestmark = pytest.mark.slow

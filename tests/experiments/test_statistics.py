@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from corectron.experiments import published
-from corectron.experiments.statistics import best, exponent, interval, paired
-from corectron.experiments.sweep import _columns, paper
+from corectron.experiments.running.sweep import _columns, paper
+from corectron.experiments.studies import published
+from corectron.experiments.writing.statistics import best, exponent, interval, paired
 
 
 def test_paired_interval_matches_scipy_whatever_the_row_order():
@@ -32,8 +32,8 @@ def test_exponent():
 def test_a_wrong_regret_fails_the_comparison_but_only_at_the_papers_parameters(capsys):
     runs = pd.DataFrame(map(_columns, paper("linear"))).assign(regret=7.0)
     with pytest.raises(AssertionError, match="published"):
-        published.compare(runs, published.BEST_LINEAR)
-    assert published.compare(runs.assign(horizon=50), published.BEST_LINEAR).empty
+        published.beside(runs, published.BEST_LINEAR)
+    assert published.beside(runs.assign(horizon=50), published.BEST_LINEAR).empty
     assert "3 of 3 comparisons" in capsys.readouterr().out
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 from support import python
 
-from corectron.experiments import progress, timing, tuning
-from corectron.experiments import sweep as sweeping
+from corectron.experiments.running import progress, timing, tuning
+from corectron.experiments.running import sweep as sweeping
+from corectron.experiments.running.sweep import KERNEL_METHODS, coefficient_grid, paper, sweep
+from corectron.experiments.running.timed_sweep import timed_sweep
 from corectron.experiments.runs import heat, packaged, run
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.sweep import KERNEL_METHODS, coefficient_grid, paper, sweep
-from corectron.experiments.timed_sweep import timed_sweep
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
 SMALL = coefficient_grid([Scenario(60, 1.0)], KERNEL_METHODS, [0.001, 1], 2)
@@ -90,7 +90,7 @@ def test_the_key_covers_the_settings_and_the_code(computed, monkeypatch):
 
 def test_two_sweeps_at_once(computed):
     script = (
-        "from corectron.experiments.sweep import *\n"
+        "from corectron.experiments.running.sweep import *\n"
         "grid = coefficient_grid([Scenario(60, 1.0)], KERNEL_METHODS, COEFFICIENTS, 6)\n"
         "print(sweep(grid, 1).regret.tolist())"
     )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from corectron.experiments.verdicts import CAVEAT, FAILS, HOLDS, NOT_JUDGED, Size, weigh
+from corectron.experiments.studies.verdicts import CAVEAT, FAILS, HOLDS, NOT_JUDGED, Size, weigh
 
 NOISE = np.array([-1, 1] * 5) / 10
 FOR, TIED, AGAINST = NOISE + 1, NOISE, NOISE - 1

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from rerunning import flaws, rerun
 
-from corectron.experiments.parameters import ParameterError
+from corectron.experiments.writing.parameters import ParameterError
 
 pytestmark = pytest.mark.slow
 SMALL = {"horizon": 60, "seeds": 3, "coefficients": [0.1], "levels": [0, 0.5], "jobs": 1}

@@ -19,8 +19,8 @@ from corectron import (
     MetaGrad,
     VariableMetric,
 )
+from corectron.experiments.running.tuning import report
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.tuning import report
 from corectron.textbook import project
 
 D = N * P

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.slow
 PLOT = """
 import matplotlib.pyplot as plt
 import pandas as pd
-from corectron.experiments import figures, page
+from corectron.experiments.writing import figures, page
 figures.panels(1, 1)
 plt.plot([0, size])
 page.show("The " + "caption.", "A line.")

@@ -21,7 +21,7 @@ print("fresh " + "output")
 """
 FIGURE = """
 import matplotlib.pyplot as plt
-from corectron.experiments.page import show
+from corectron.experiments.writing.page import show
 plt.plot([0, 1])
 show("A " + "caption.", "A " + "line.")
 """

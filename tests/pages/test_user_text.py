@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from corectron.cli import main
-from corectron.experiments import page
-from corectron.experiments.wording import verbatim
+from corectron.experiments.writing import page
+from corectron.experiments.writing.wording import verbatim
 from corectron.pages import standalone
 
 PIECES = ["`", "``", "```", "$", "$$", "\\", "|", "*", "_", "#", ":::", "{raw}", "[a](b)", "<b>"]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import cho_solve, solve_triangular
 
 from corectron import CoRectron
-from corectron._support.checks import Array, whole
+from corectron._support.checks import Array, integer
 from corectron.experiments.proofs.checks import Check
 from corectron.theory import EPS
 
@@ -68,9 +68,12 @@ class Labelled(NamedTuple):
 def labelled(d: int, horizon: int, seeds: int, first_seed: int = 0) -> list[Labelled]:
     """Six kinds of classification problem for each seed."""
     cases = []
-    for seed in range(first_seed, first_seed + whole(seeds, "seeds")):
+    for seed in range(first_seed, first_seed + integer(seeds, "seeds")):
         rng = np.random.default_rng(seed)
-        Z, u = rng.standard_normal((whole(horizon, "horizon"), whole(d, "d"))), rng.normal(size=d)
+        Z, u = (
+            rng.standard_normal((integer(horizon, "horizon"), integer(d, "d"))),
+            rng.normal(size=d),
+        )
         flips = np.where(rng.random(horizon) < 0.2, -1, 1)
         for family, inputs, noise, lam in [
             ("separable", Z, 1, 1.0),

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from corectron import CoRectron, theory
-from corectron._support.checks import Array, whole
+from corectron._support.checks import Array, integer
 from corectron.actions import Candidates
-from corectron.experiments.progress import bar
 from corectron.experiments.proofs.models import MODELS, Model, P
+from corectron.experiments.running.progress import bar
 from corectron.experiments.runs import Stream, play
 
 FAMILIES = (
@@ -141,7 +141,7 @@ def instance(
     """
     if family not in FAMILIES or user not in USERS:
         raise ValueError(f"family must be in {FAMILIES} and user in {USERS}")
-    horizon, setting = whole(horizon, "horizon"), Model(model, whole(n, "n", least=2))
+    horizon, setting = integer(horizon, "horizon"), Model(model, integer(n, "n", least=2))
     rng = np.random.default_rng([seed, FAMILIES.index(family), MODELS.index(model)])
 
     def draw(*size: int) -> Array:
@@ -195,7 +195,7 @@ def instances(
     **options: Any,
 ) -> list[Record]:
     """Every family, in every model, for every user and seed."""
-    seed_range = range(first_seed, first_seed + whole(seeds, "seeds"))
+    seed_range = range(first_seed, first_seed + integer(seeds, "seeds"))
     grid, runs = list(product(FAMILIES, models, users, seed_range)), []
     with bar(len(grid)) as progress:
         for family, model, user, seed in grid:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corectron._support.checks import Array, whole
+from corectron._support.checks import Array, integer
 from corectron.experiments.proofs.checks import Check
 from corectron.theory import EPS
 
@@ -20,10 +20,10 @@ class Update(NamedTuple):
 def updates(d: int, m: int, seeds: int, first_seed: int = 0) -> list[Update]:
     """Eight kinds of a d × d matrix A and a d × m matrix G, for each seed."""
     cases = []
-    for seed in range(first_seed, first_seed + whole(seeds, "seeds")):
+    for seed in range(first_seed, first_seed + integer(seeds, "seeds")):
         rng = np.random.default_rng(seed)
-        square = rng.standard_normal((whole(d, "d"), d))
-        G = rng.standard_normal((d, whole(m, "m")))
+        square = rng.standard_normal((integer(d, "d"), d))
+        G = rng.standard_normal((d, integer(m, "m")))
         A, every_other = square @ square.T + np.eye(d), G.copy()
         every_other[:, ::2] = 0
         cases += [

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from corectron._support.checks import Array
 from corectron.experiments.road_files.opening import words
-from corectron.experiments.wording import count, listed, verbatim
+from corectron.experiments.writing.wording import count, listed, verbatim
 from corectron.oracles.edges import Edges
 from corectron.tables import cells
 

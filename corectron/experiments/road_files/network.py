@@ -8,7 +8,7 @@ import pandas as pd
 
 from corectron._support.checks import Array
 from corectron.experiments.road_files import doubts, opening
-from corectron.experiments.wording import verbatim
+from corectron.experiments.writing.wording import verbatim
 from corectron.oracles.edges import END_COLUMNS
 from corectron.oracles.roads import Roads
 from corectron.tables import cells

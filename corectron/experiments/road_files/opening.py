@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from corectron.experiments.parameters import ParameterError
-from corectron.experiments.wording import listed, verbatim
+from corectron.experiments.writing.parameters import ParameterError
+from corectron.experiments.writing.wording import listed, verbatim
 from corectron.tables.files import read_text_table
 from corectron.tables.table import fold, listing
 

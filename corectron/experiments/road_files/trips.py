@@ -11,7 +11,7 @@ import numpy as np
 
 from corectron.experiments.road_files import opening
 from corectron.experiments.road_files.network import Network
-from corectron.experiments.wording import count, verbatim
+from corectron.experiments.writing.wording import count, verbatim
 from corectron.tables import cells
 
 ROUTES = ("path", "route", "nodes", "edges")

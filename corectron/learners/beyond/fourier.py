@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corectron._support.checks import Array, positive, whole
+from corectron._support.checks import Array, integer, positive
 from corectron.learners.corectron import CoRectron
 
 
@@ -35,13 +35,13 @@ class FourierCoRectron(CoRectron):
         lam: float = 1.0,
         seed: int = 0,
     ) -> None:
-        self.features, self.seed = whole(features, "features"), whole(seed, "seed", least=0)
+        self.features, self.seed = integer(features, "features"), integer(seed, "seed", least=0)
         if features % 2:
             raise ValueError(f"features come in pairs, so must be even, got {features}")
         self.bandwidth = positive(bandwidth, "bandwidth")
         super().__init__(n, features, lam=positive(lam, "lam"))
         # The base class took `features` for the context's length, and fixed it against assignment.
-        vars(self)["context_dim"] = whole(context_dim, "context_dim")
+        vars(self)["context_dim"] = integer(context_dim, "context_dim")
         shape = (features // 2, context_dim)
         self._frequencies = np.random.default_rng(seed).standard_normal(shape) / self.bandwidth
 

@@ -4,7 +4,7 @@ from math import ceil, isfinite, log2
 
 import numpy as np
 
-from corectron._support.checks import Array, positive, whole
+from corectron._support.checks import Array, integer, positive
 from corectron.learners.linalg.inverse_root import OVERFLOW
 from corectron.learners.linalg.projection import Ball
 from corectron.learners.linear import LinearLearner
@@ -38,7 +38,7 @@ class MetaGrad(LinearLearner):
         gamma: float = 0.5,
         radius: float = 1.0,
     ) -> None:
-        self.horizon = whole(horizon, "horizon")
+        self.horizon = integer(horizon, "horizon")
         i = np.arange(1 + ceil(log2(horizon) / 2))  # numbers the copies
         super().__init__(n, context_dim, matrices=2 * len(i))
         self.eps, self.bound = positive(eps, "eps"), positive(bound, "bound")

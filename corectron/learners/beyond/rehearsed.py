@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from corectron._support.archive import Header, Reader
-from corectron._support.checks import Array, whole
+from corectron._support.checks import Array, integer
 from corectron.actions import ActionSet
 from corectron.learners.base import Learner
 from corectron.learners.beyond.past import Past
@@ -44,8 +44,8 @@ class Rehearsed(Wrapper):
     def __init__(
         self, learner: Learner, *, repeats: int = 200, memory: int = 10_000, seed: int = 0
     ) -> None:
-        self.repeats, self.memory = whole(repeats, "repeats", least=0), whole(memory, "memory")
-        self.seed = whole(seed, "seed", least=0)
+        self.repeats, self.memory = integer(repeats, "repeats", least=0), integer(memory, "memory")
+        self.seed = integer(seed, "seed", least=0)
         super().__init__(learner)
         self._past = Past(self.n, self.memory)
 

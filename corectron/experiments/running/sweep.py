@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from corectron._support.checks import whole
+from corectron._support.checks import integer
 from corectron.experiments import runs
-from corectron.experiments.cache import Cache
 from corectron.experiments.feedback import NOISY
-from corectron.experiments.progress import bar
+from corectron.experiments.running.cache import Cache
+from corectron.experiments.running.progress import bar
+from corectron.experiments.running.workers import check_jobs, on_cluster, share_out
 from corectron.experiments.runs import Result, Setting
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.workers import check_jobs, on_cluster, share_out
 
 Condition = tuple[str, float]  # a feedback model and its level
 
@@ -30,8 +30,8 @@ RACED: dict[tuple[str | None, Setting], Result] = {}
 
 
 def seed_range(seeds: int, first_seed: int = 0) -> range:
-    first = whole(first_seed, "first_seed", least=0)
-    return range(first, first + whole(seeds, "seeds"))
+    first = integer(first_seed, "first_seed", least=0)
+    return range(first, first + integer(seeds, "seeds"))
 
 
 def coefficient_grid(

@@ -10,10 +10,10 @@ import numpy as np
 
 from corectron._support.checks import Array, vector
 from corectron.actions import TopM, as_action_set
-from corectron.experiments.own_code import check_learner, described
-from corectron.experiments.own_scenario import Listed, read_only, seeded_globals
-from corectron.experiments.peeking import PeekingTests, Snapshots
-from corectron.experiments.runs import Result, Stream, summary
+from corectron.experiments.contest.own_code import check_learner, described
+from corectron.experiments.contest.own_scenario import Listed, read_only, seeded_globals
+from corectron.experiments.contest.peeking import PeekingTests, Snapshots
+from corectron.experiments.runs import Result, Stream, result_of
 from corectron.learners.signs import clipped
 
 PROBES = 8  # questions that an action set must answer alike before and after a run
@@ -61,7 +61,7 @@ class Referee:
             run_seconds = snapshots.run_seconds()
             self._check_unaltered(rounds, who)
             mistakes = self._mistakes(advice, who)
-            result = summary(learner, self._rounds.regrets(advice), self._suboptimality, seconds)
+            result = result_of(learner, self._rounds.regrets(advice), self._suboptimality, seconds)
             tests = PeekingTests(rounds, advice, self._options, rng)
             if not trusted and (evidence := tests.evidence(learner, make, snapshots, run_seconds)):
                 raise ValueError(

@@ -9,14 +9,15 @@ import pandas as pd
 
 from corectron import ONS, LightONS, MetaGrad
 from corectron._support.checks import Array
+from corectron.experiments.running.sweep import seed_range, sweep
+from corectron.experiments.running.timing import race
 from corectron.experiments.runs import Setting, one_thread, play, stream
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.statistics import exponent
-from corectron.experiments.sweep import seed_range, sweep
-from corectron.experiments.timing import race
+from corectron.experiments.writing.statistics import exponent
 from corectron.learners.ons import Curvature
 
-METHODS = ("corectron-l", "ons", "ons-dense", "lightons")
+TIMED_METHODS = ("corectron-l", "ons", "ons-dense", "lightons")
+METHODS = TIMED_METHODS  # the name that released notebooks import
 CONTEXT_LENGTHS = (8, 16, 32, 64, 128)
 HORIZONS = (125, 250, 500, 1000, 2000)
 
@@ -28,15 +29,15 @@ def against_dimension(
     first_seed: int = 0,
 ) -> pd.DataFrame:
     """Times at each length of context. A dense projection always costs the same: few are run."""
-    horizons = {m: 1 + horizon // 30 if m == "ons-dense" else horizon for m in METHODS}
-    cases = [(m, Scenario(horizons[m], p=p)) for p in lengths for m in METHODS]
+    horizons = {m: 1 + horizon // 30 if m == "ons-dense" else horizon for m in TIMED_METHODS}
+    cases = [(m, Scenario(horizons[m], p=p)) for p in lengths for m in TIMED_METHODS]
     return _fastest_times(_worst_case(cases, repeats, first_seed))
 
 
 def against_horizon(
     horizons: Sequence[int] = HORIZONS, repeats: int = 2, first_seed: int = 0
 ) -> pd.DataFrame:
-    cases = [(m, Scenario(horizon)) for horizon in horizons for m in METHODS]
+    cases = [(m, Scenario(horizon)) for horizon in horizons for m in TIMED_METHODS]
     return _fastest_times(_worst_case(cases, repeats, first_seed))
 
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from corectron.experiments.comparing import plus_minus, relative, summary, versus, with_times
+from corectron.experiments.writing.findings import plus_minus, relative, summary, versus, with_times
 
 
 def runs(method, regrets):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike
 
-from corectron._support.checks import Array, shaped, whole
+from corectron._support.checks import Array, integer, shaped
 from corectron.actions import ActionSet, Candidates, as_action_set
 from corectron.experiments import feedback
 from corectron.experiments.runs import Stream
@@ -74,7 +74,7 @@ def check_scenario(scenario: Any) -> None:
     if not scenario.p:
         raise ValueError(NO_CONTEXT)
     for size in ("n", "p", "horizon"):
-        whole(getattr(scenario, size), f"the scenario's {size}")
+        integer(getattr(scenario, size), f"the scenario's {size}")
     as_action_set(scenario.actions, scenario.n)
 
 

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from corectron import KONS, ONS, LinearKernel
-from corectron.experiments import sweep as grids
-from corectron.experiments import tuning
 from corectron.experiments.feedback import NOISY
 from corectron.experiments.proofs.instances import instance
+from corectron.experiments.running import sweep as grids
+from corectron.experiments.running import tuning
+from corectron.experiments.running.sweep import BANDWIDTHS, COEFFICIENTS, coefficient_grid, sweep
+from corectron.experiments.running.timing import as_printed, race
 from corectron.experiments.runs import Setting, stream
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.statistics import Interval, paired
-from corectron.experiments.sweep import BANDWIDTHS, COEFFICIENTS, coefficient_grid, sweep
-from corectron.experiments.timing import as_printed, race
 from corectron.experiments.variants import LiteralKONS
+from corectron.experiments.writing.statistics import Interval, paired
 
 TIMED_ROUNDS = 1000  # a tenth of the paper's, which is enough for a claim to hold
-TUNED_TWICE = ("ons-gamma-500", 1e-5)  # the method and c of the best cell in ONS's map
+TUNED_TWICE = ("ons-gamma-500", 1e-5)  # the method and c at which ONS has its least regret
 PAST_THE_EDGE = (1e-6, 1e-5, 1e-4, 3e-4, 0.001, 0.003, 0.01, 0.1, 1.0)
 METAGRAD_GRIDS = {
     "corectron-l": (1e-4, 3e-4, 0.001, 0.003, 0.01),
@@ -63,7 +63,7 @@ class Audit:
 
     @cached_property
     def linear_times(self) -> pd.DataFrame:
-        """`printed_times` with the package's counts of projections: the formulas keep none."""
+        """`printed_times` with counts of projections, which only our own learners keep."""
         counted = sweep(self._timed_linear_grid, self.jobs)
         return self.printed_times.assign(projections=counted.projections)
 

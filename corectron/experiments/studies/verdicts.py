@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from corectron._support.checks import Array
-from corectron.experiments.statistics import interval
-from corectron.experiments.wording import listed
+from corectron.experiments.writing.statistics import interval
+from corectron.experiments.writing.wording import listed
 
 HOLDS, CAVEAT, SLIP = "holds", "holds with a caveat", "a slip"
 FAILS, NOT_JUDGED = "does not hold", "not judged"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from corectron.experiments.running.sweep import remember, sweep
+from corectron.experiments.running.timing import race
 from corectron.experiments.runs import Setting
-from corectron.experiments.sweep import remember, sweep
-from corectron.experiments.timing import race
 
 
 def timed_sweep(

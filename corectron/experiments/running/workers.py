@@ -18,9 +18,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
-from corectron._support.checks import whole
-from corectron.experiments import live_code
+from corectron._support.checks import integer
 from corectron.experiments.methods import METHODS, PACKAGED
+from corectron.experiments.running import live_code
 from corectron.experiments.runs import stream
 
 OTHER_CODE = "a worker has other corectron code, or another Python, than this process"
@@ -51,7 +51,7 @@ class _TaskFailed(Exception):
 
 def check_jobs(jobs: int) -> None:
     if jobs != -1:
-        whole(jobs, "jobs")
+        integer(jobs, "jobs")
 
 
 def share_out(
@@ -92,7 +92,7 @@ def on_cluster(
     work: Callable[[Any], Any], tasks: Sequence[Any], address: str
 ) -> Iterator[tuple[Any, Any]]:
     """The same on the workers of a Dask scheduler. What they cannot do is an error."""
-    from corectron.experiments import cluster  # an extra of its own
+    from corectron.experiments.running import cluster  # an extra of its own
 
     with cluster.connected(address) as client:
         if not tasks:

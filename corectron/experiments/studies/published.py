@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from corectron.experiments.figures import STYLES
+from corectron.experiments.running.sweep import paper
 from corectron.experiments.runs import Setting
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.sweep import paper
+from corectron.experiments.writing.figures import STYLES
 
 
 class Quote(NamedTuple):
@@ -58,7 +58,7 @@ WEAK_KONS = (
     Quote("kons", 0.001, 20.1248, bandwidth=1.0, projections=641.6),
     Quote("kons", 0.01, 2.5253, bandwidth=1.0, projections=64.3),
 )
-NOISY = (
+UNDER_NOISE = (
     Quote("corectron-l", 0.001, 0.7126, feedback="one-swap", level=0.5),
     Quote("corectron-l", 0.001, 0.691, feedback="score-perturb", level=1.0, tied=True),
     Quote("ons", 0.1, 0.6778, feedback="score-perturb", level=1.0, tied=True),
@@ -75,7 +75,7 @@ def title(figure: int, settings: Sequence[Setting]) -> str:
     return f"The experiment of Figure {figure}, at parameters of your own"
 
 
-def compare(runs: pd.DataFrame, quotes: tuple[Quote, ...]) -> pd.DataFrame:
+def beside(runs: pd.DataFrame, quotes: tuple[Quote, ...]) -> pd.DataFrame:
     """Ours beside each quote that `runs` covers. Raises AssertionError if one is not reproduced.
 
     The check allows 1%, since on another processor one early tie can move a single seed.
@@ -106,3 +106,6 @@ def _describe(quote: Quote) -> str:
     bandwidth = f", bandwidth {quote.bandwidth:g}" if quote.bandwidth else ""
     noise = f", {quote.feedback} {quote.level:g}" if quote.level else ""
     return f"{STYLES[quote.method].label}, c = {quote.c:g}{bandwidth}{noise}"
+
+
+NOISY, compare = UNDER_NOISE, beside  # the names that released notebooks use

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from corectron.experiments.figures import STYLES
-from corectron.experiments.statistics import Interval, interval, paired
-from corectron.experiments.wording import count, numeral, span
+from corectron.experiments.writing.figures import STYLES
+from corectron.experiments.writing.statistics import Interval, interval, paired
+from corectron.experiments.writing.wording import count, numeral, span
 
 NO_INTERVAL = "an interval takes at least 2 seeds"
 LONG_ENOUGH_TO_TIME = 500  # rounds; fewer take a few milliseconds

@@ -17,7 +17,7 @@ import pandas as pd
 from IPython.display import Markdown, display
 from PIL import Image
 
-from corectron.experiments.wording import numeral
+from corectron.experiments.writing.wording import numeral
 
 DPI, SHOWN_DPI = 200, 108  # as drawn, and as shown where the screen is wide enough
 COLOURS = 128

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from corectron._support.checks import Array
-from corectron.experiments.wording import numeral
+from corectron.experiments.writing.wording import numeral
 
 
 class Interval(NamedTuple):

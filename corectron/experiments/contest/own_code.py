@@ -9,10 +9,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from corectron.experiments.own_scenario import check_scenario, draw_stream
-from corectron.experiments.parameters import ParameterError
+from corectron.experiments.contest.own_scenario import check_scenario, draw_stream
+from corectron.experiments.writing.parameters import ParameterError
 
-_PACKAGE = str(Path(__file__).parents[1])
+_PACKAGE = str(Path(__file__).parents[2])
 
 
 def load_scenario(address: str, horizon: int, seed: int) -> Any:

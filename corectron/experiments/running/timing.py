@@ -10,11 +10,11 @@ import pandas as pd
 
 from corectron import textbook
 from corectron.experiments import runs
-from corectron.experiments.cache import Cache
-from corectron.experiments.progress import bar
+from corectron.experiments.running.cache import Cache
+from corectron.experiments.running.progress import bar
+from corectron.experiments.running.sweep import RACED, as_table
+from corectron.experiments.running.workers import share_out
 from corectron.experiments.runs import Result, Setting, packaged
-from corectron.experiments.sweep import RACED, as_table
-from corectron.experiments.workers import share_out
 
 TURNS = 20
 SHORTEST_TURN = 25  # rounds; in fewer, a learner would mostly be refilling the processor's cache

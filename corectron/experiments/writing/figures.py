@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from corectron.experiments.feedback import NOISY
 from corectron.experiments.runs import checkpoints
-from corectron.experiments.statistics import best, interval
-from corectron.experiments.wording import numeral
+from corectron.experiments.writing.statistics import best, interval
+from corectron.experiments.writing.wording import numeral
 
 
 class Style(NamedTuple):

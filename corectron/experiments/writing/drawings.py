@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from corectron.experiments.figures import STYLES
+from corectron.experiments.writing.figures import STYLES
 
 USER, LEARNER, RESIDUAL = "0.25", STYLES["corectron-l"].color, "#C58500"
 

@@ -14,24 +14,21 @@ from joblib import effective_n_jobs
 
 from corectron._support.checks import positive
 from corectron.experiments import feedback as users
-from corectron.experiments.live_code import is_packaged_scenario
+from corectron.experiments.contest.own_code import check_maker, described
+from corectron.experiments.contest.own_scenario import check_scenario, draw_stream
+from corectron.experiments.contest.referee import Referee
 from corectron.experiments.methods import METHODS
-from corectron.experiments.own_code import check_maker, described
-from corectron.experiments.own_scenario import check_scenario, draw_stream
-from corectron.experiments.progress import bar
-from corectron.experiments.referee import Referee
-from corectron.experiments.runs import Result, Setting, Stream, one_thread
-from corectron.experiments.scenarios import Scenario
-from corectron.experiments.sweep import (
+from corectron.experiments.running.live_code import is_packaged_scenario
+from corectron.experiments.running.progress import bar
+from corectron.experiments.running.sweep import (
     COEFFICIENTS,
     LINEAR_METHODS,
     scenario_columns,
     seed_range,
     sweep,
 )
-from corectron.experiments.workers import check_jobs, share_out
-
-__all__ = ["Scenario", "compare"]
+from corectron.experiments.running.workers import check_jobs, share_out
+from corectron.experiments.runs import Result, Setting, Stream, one_thread
 
 Grid = float | Iterable[float]
 Key = tuple[str, float, int]  # a method, a coefficient and a seed

@@ -10,7 +10,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from corectron.experiments.methods import METHODS
-from corectron.experiments.progress import bar
+from corectron.experiments.running.progress import bar
 from corectron.experiments.runs import Setting, Stream, play, stream
 from corectron.learners.linalg.packed import Rows
 

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from corectron._support.checks import Array
-from corectron.experiments.own_scenario import seeded_globals
+from corectron.experiments.contest.own_scenario import seeded_globals
 from corectron.experiments.runs import Stream
 
 # Shares of the time that the run itself takes.

@@ -13,7 +13,7 @@ import scipy
 from platformdirs import user_cache_path
 
 from corectron._support.files import atomically
-from corectron.experiments import live_code
+from corectron.experiments.running import live_code
 from corectron.experiments.runs import Result, Setting
 
 

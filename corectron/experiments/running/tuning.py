@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from corectron._support.checks import whole
+from corectron._support.checks import integer
+from corectron.experiments.running.sweep import Condition, condition_grid, seed_range, sweep
 from corectron.experiments.runs import Setting
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.statistics import best
-from corectron.experiments.sweep import Condition, condition_grid, seed_range, sweep
+from corectron.experiments.writing.statistics import best
 
 # Tuning starts this many seeds after the first reported one, and `report` refuses to go so far.
 FIRST_TUNING_SEED = 1_000_000
@@ -41,7 +41,7 @@ def trials(
     """The runs that `tune` chooses among."""
     settings = [
         Setting(scenario, method, c, FIRST_TUNING_SEED + seed, *condition)
-        for seed in seed_range(whole(seeds, "tuning_seeds"), first_seed)
+        for seed in seed_range(integer(seeds, "tuning_seeds"), first_seed)
         for method, grid in grids.items()
         for c in grid
     ]
@@ -57,7 +57,7 @@ def report(
     first_seed: int = 0,
 ) -> pd.DataFrame:
     """The runs at these coefficients, with the regret against the best action added."""
-    if whole(seeds, "seeds") > FIRST_TUNING_SEED:
+    if integer(seeds, "seeds") > FIRST_TUNING_SEED:
         raise ValueError(f"seeds must be at most {FIRST_TUNING_SEED:,}: the rest are for tuning")
     return with_best(sweep(condition_grid(scenario, tuned, conditions, seeds, first_seed), jobs))
 
