@@ -68,6 +68,7 @@ parts:
           - file: book/own_data
           - file: notebooks/your_choices
       - file: book/bibliography
+      - file: book/cite
   - caption: Manual
     chapters:
       - file: book/rerun

@@ -1,8 +1,9 @@
 """A Sphinx extension that arranges each notebook for reading, with the result first.
 
 A notebook's cells stand in the order in which they must run. On its page the parameters go to the
-end, a cell tagged `solution` joins the solution before it, hidden code follows what it shows, a
-section tagged `folded` is folded, a figure is joined to its caption, and a download becomes a file.
+end, a cell tagged `solution` joins the solution before it, code that is hidden or tagged
+`after-figure` follows what it shows, a section tagged `folded` is folded, a figure is joined to its
+caption, and a download becomes a file.
 """
 
 import base64
@@ -35,8 +36,8 @@ def _arrange(app: Sphinx, page: nodes.document) -> None:
     cells = json.loads(executed.read_text("utf-8"))["cells"]
     _move_parameters_to_the_end(page)
     _put_code_into_its_solution(page)
-    _put_hidden_code_after_its_outputs(page)
     _join_figures_to_captions(page, cells)
+    _put_code_after_its_outputs(page)
     _write_downloads(page, Path(app.outdir, env.docname).parent)
     _fold_sections(page, cells)
 
@@ -78,46 +79,54 @@ def _put_code_into_its_solution(page: nodes.document) -> None:
             solution.children[-1].append(cell)
 
 
-def _put_hidden_code_after_its_outputs(page: nodes.document) -> None:
-    """Neighbouring cells share one fold, so that the page is not striped with them."""
-    for cell in list(_parts(page, "cell_code")):
-        if not cell.children:
-            cell.parent.remove(cell)
+def _put_code_after_its_outputs(page: nodes.document) -> None:
+    """Neighbouring hidden cells share one fold, so that the page is not striped with them."""
+    for part in [*_parts(page, "cell_code_output"), *_parts(page, "cell_code")]:
+        if not part.children:
+            part.parent.remove(part)
     for parent in {id(cell.parent): cell.parent for cell in _parts(page, "cell_code")}.values():
-        for out_of_sight, neighbours in groupby(list(parent.children), _is_out_of_sight):
+        for outputs_first, neighbours in groupby(list(parent.children), _has_outputs_first):
             cells = list(neighbours)
-            code = [part for cell in cells for part in _parts(cell, "cell_code_source")]
-            if not (out_of_sight and code):
+            if not outputs_first:
                 continue
-            for part in code:
-                part.parent["hide_mode"] = None
-                part.parent.remove(part)
-            shown = nodes.container("", *code, classes=["cell"])
-            fold = _fold([nodes.Text("Code")], [shown], "plumbing")
-            parent.insert(parent.index(cells[-1]) + 1, fold)
+            in_view = [cell for cell in cells if _has_tag(cell, "after-figure")]
+            after = [nodes.container("", *_take_code(cell), classes=["cell"]) for cell in in_view]
+            if hidden := [part for cell in cells for part in _take_code(cell)]:
+                code = nodes.container("", *hidden, classes=["cell"])
+                after.append(_fold([nodes.Text("Code")], [code], "plumbing"))
+            parent.insert(parent.index(cells[-1]) + 1, after)
             for cell in cells:
                 if not cell.children:
                     parent.remove(cell)
 
 
-def _is_out_of_sight(node: nodes.Node) -> bool:
-    return _has_tag(node, "hide-input") or _has_tag(node, "remove-input")
+def _has_outputs_first(node: nodes.Node) -> bool:
+    return any(_has_tag(node, tag) for tag in ("hide-input", "remove-input", "after-figure"))
+
+
+def _take_code(cell: nodes.container) -> list[nodes.container]:
+    code = list(_parts(cell, "cell_code_source"))
+    cell["hide_mode"] = None
+    for part in code:
+        cell.remove(part)
+    return code
 
 
 def _join_figures_to_captions(page: nodes.document, cells: list[dict[str, Any]]) -> None:
-    """`page.show` gives two outputs: an image with alt text, and then its caption."""
-    for cell in list(_parts(page, "cell_code")):
+    """`page.draw` gives an image with alt text, and the next output is its caption."""
+    rendered = []
+    for cell in _parts(page, "cell_code"):
         outputs = cells[cell["cell_index"]]["outputs"]
-        rich_outputs = [output for output in outputs if output.get("data")]
-        rendered = pairwise(list(_parts(cell, "mime_bundle")))
-        for output, (first, second) in zip(rich_outputs, rendered, strict=False):
-            if alt := output["metadata"].get("image/png", {}).get("alt"):
-                image, text = first.next_node(nodes.image), second.next_node(nodes.paragraph)
-                image["alt"] = alt
-                second.parent.remove(second)
-                figure = nodes.figure("", image, nodes.caption("", "", *text.children))
-                page.set_id(figure)
-                first.replace_self(figure)
+        metadata = [output["metadata"] for output in outputs if output.get("data")]
+        rendered += zip(_parts(cell, "mime_bundle"), metadata, strict=False)
+    for (first, about_first), (second, about_second) in pairwise(rendered):
+        if about_second.get("caption") and (image := first.next_node(nodes.image)) is not None:
+            image["alt"] = about_first["image/png"]["alt"]
+            text = second.next_node(nodes.paragraph)
+            second.parent.remove(second)
+            figure = nodes.figure("", image, nodes.caption("", "", *text.children))
+            page.set_id(figure)
+            first.replace_self(figure)
 
 
 def _write_downloads(page: nodes.document, folder: Path) -> None:

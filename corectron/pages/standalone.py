@@ -1,6 +1,7 @@
 """One executed notebook as a single HTML file that needs no network."""
 
 import re
+from collections.abc import Iterator
 from html import escape
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,6 +12,7 @@ from mdit_py_plugins.colon_fence import colon_fence_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from mdit_py_plugins.myst_role import myst_role_plugin
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
 from pybtex.database import parse_file
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
@@ -48,12 +50,10 @@ def _body(cells: list[Any], markdown: MarkdownIt) -> str:
     """The cells as the book arranges them: with its folds, and the parameters at the end."""
     parts: list[str] = []
     parameters, fold_level = [], 0
-    for cell in cells:
+    for cell in _outputs_before_code(cells):
         tags = set(cell.metadata.get("tags", ()))
         if tags & {"parameters", "injected-parameters"}:
             parameters.append(_cell(cell, markdown))
-            continue
-        if "remove-cell" in tags:
             continue
         if "solution" in tags and parts:  # it goes inside the fold that has just closed
             before, closing, after = parts.pop().rpartition("</details>")
@@ -74,6 +74,23 @@ def _body(cells: list[Any], markdown: MarkdownIt) -> str:
     return "\n".join(parts)
 
 
+def _outputs_before_code(cells: list[Any]) -> Iterator[Any]:
+    """Neighbours whose code is hidden or `after-figure` give all their outputs, then their code."""
+    held: list[Any] = []
+    for cell in cells:
+        tags = set(cell.metadata.get("tags", ()))
+        if "remove-cell" in tags:
+            continue
+        if tags & {"hide-input", "after-figure"} and not tags & {"parameters", "solution"}:
+            yield new_code_cell(outputs=cell.outputs, metadata={"tags": [*tags, "remove-input"]})
+            held.append(new_code_cell(cell.source, metadata=cell.metadata))
+        else:
+            yield from held
+            held.clear()
+            yield cell
+    yield from held
+
+
 def _cell(cell: Any, markdown: MarkdownIt) -> str:
     if cell.cell_type != "code":
         return markdown.render(cell.source)
@@ -84,7 +101,7 @@ def _cell(cell: Any, markdown: MarkdownIt) -> str:
         outputs = ""
     if "hide-cell" in tags:
         code, outputs = code + outputs, ""
-    if tags & {"hide-input", "hide-cell"} and "parameters" not in tags:
+    if code and tags & {"hide-input", "hide-cell"} and "parameters" not in tags:
         return f"{outputs}<details><summary>Code</summary>{code}</details>"
     return code + outputs
 
@@ -95,7 +112,7 @@ def _output(output: Any, markdown: MarkdownIt) -> str:
         about = metadata.get("image/png", {})
         alt, width = about.get("alt", ""), f' width="{about["width"]}"' if "width" in about else ""
         image = f'<img alt="{escape(alt)}"{width} src="data:image/png;base64,{data["image/png"]}">'
-        return f"<figure>{image}" if alt else image  # page.show's caption follows, and closes it
+        return f"<figure>{image}" if alt else image  # its caption follows, and closes it
     if metadata.get("caption"):
         return f"<figcaption>{markdown.renderInline(data['text/markdown'])}</figcaption></figure>"
     if "text/markdown" in data:

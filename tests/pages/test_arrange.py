@@ -38,6 +38,8 @@ CELLS = [
     (new_markdown_cell, "# The page"),
     (new_code_cell, "size: int = 3  # how far", "parameters"),
     (new_code_cell, PLOT, "hide-input"),
+    (new_code_cell, "plt.plot([size, 0])\npage.draw('A falling line.')", "after-figure"),
+    (new_code_cell, "page.caption_it('Drawn ' + 'in view.')", "hide-input"),
     (new_code_cell, "print('for', 'nbval')", "remove-cell", "nbval-check-output"),
     (new_markdown_cell, "## A detail", "folded"),
     (new_code_cell, "print('seldom', 'needed')"),
@@ -86,6 +88,13 @@ def test_the_result_comes_first_and_the_parameters_last(page):
     assert places == sorted(places)
     assert page.figure.img["alt"] == "A line."
     assert "for nbval" not in text
+
+
+def test_code_in_view_follows_its_figure_whose_caption_is_from_the_next_cell(page):
+    figure = page.find("img", alt="A falling line.").find_parent("figure")
+    assert figure.figcaption.get_text().startswith("Drawn in view.")
+    (code,) = (pre for pre in figure.find_all_next("pre") if "page.draw" in pre.get_text())
+    assert not code.find_parent("details")
 
 
 def test_code_details_and_solutions_are_folded(page):

@@ -78,7 +78,7 @@ def test_a_lemma_reads_as_in_the_book_and_runs(tab, address):
 
     code_in_view = " ".join(notebook.locator(".cm-content:visible").all_inner_texts())
     assert "assert" in code_in_view
-    assert "corectron.experiments" not in code_in_view
+    assert "say(" not in code_in_view
 
     expect(tab.get_by_text("| Idle")).to_be_visible()
     tab.get_by_role("menuitem", name="Edit").click()

@@ -54,14 +54,15 @@ def test_a_notebook_is_fit_for_the_book(path):
         assert "NBVAL" not in cell.source, "use the tag"
         assert cell.outputs or "nbval-check-output" not in tags, "nbval would compare nothing"
         if not tags & {"hide-input", "hide-cell", "remove-input", "remove-cell"}:
-            assert not re.search(r"corectron\.experiments|\bplt\.|\bsay\(", cell.source), "fold it"
-        for i, output in enumerate(cell.outputs):
-            assert output.get("name") != "stderr"
-            if "image/png" in output.get("data", ()):
-                assert output.metadata["image/png"].alt
-                assert cell.outputs[i + 1].metadata.caption
+            assert not re.search(r"\b(say|show|caption_it)\(", cell.source), "fold its sentences"
         assert not re.search(r"/(home|root|Users|tmp)/", shown(cell))
         assert not flaws(shown(cell))
+    outputs = [output for cell in notebooks.read(path).cells for output in cell.get("outputs", ())]
+    for i, output in enumerate(outputs):
+        assert output.get("name") != "stderr"
+        if "image/png" in output.get("data", ()):
+            assert output.metadata["image/png"].alt
+            assert outputs[i + 1].metadata.caption
 
 
 @every_notebook

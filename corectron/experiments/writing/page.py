@@ -37,8 +37,8 @@ def say(text: str) -> None:
     display(Markdown("\n\n".join(lines)))
 
 
-def show(caption: str, alt: str) -> None:
-    """Show the current figure and its caption. The book joins the two into one element."""
+def draw(alt: str) -> None:
+    """Show the current figure. `alt` describes it to a reader who cannot see it."""
     drawn, png = io.BytesIO(), io.BytesIO()
     plt.savefig(
         drawn,
@@ -56,8 +56,18 @@ def show(caption: str, alt: str) -> None:
     image = {"image/png": base64.b64encode(png.getvalue()).decode()}
     about = {"alt": " ".join(alt.split()), "width": picture.width * SHOWN_DPI // DPI}
     display(image, metadata={"image/png": about}, raw=True)
-    caption = _without_html(" ".join(caption.split()))
-    display({"text/markdown": caption}, metadata={"caption": True}, raw=True)
+
+
+def caption_it(text: str) -> None:
+    """Show the caption of the figure just drawn. The book joins the two, even across cells."""
+    text = _without_html(" ".join(text.split()))
+    display({"text/markdown": text}, metadata={"caption": True}, raw=True)
+
+
+def show(caption: str, alt: str) -> None:
+    """Both at once, for a side picture."""
+    draw(alt)
+    caption_it(caption)
 
 
 def table(rows: Any, digits: str = ".3g") -> None:
