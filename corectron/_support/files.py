@@ -1,11 +1,20 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and so that a spreadsheet can open it safely."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+# Apostrophes in front count too, so that the one that is added can be told from a name's own.
+_FORMULA = re.compile(r"'*([=@]|[+-](?![\d.]+$))")
+
+
+def as_text_cell(name: str) -> str:
+    """The name, with an apostrophe in front if a spreadsheet would take it for a formula."""
+    return f"'{name}" if _FORMULA.match(name) else name
 
 
 @contextmanager

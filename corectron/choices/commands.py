@@ -11,14 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from corectron import load
-from corectron._support.files import atomically
+from corectron._support.files import as_text_cell, atomically
 from corectron.choices.model import ChoiceModel
 from corectron.choices.replaying import replay
 from corectron.choices.report import printable
 from corectron.tables.table import listing
 
-# Apostrophes in front count too, so that the one that is added can be told from a name's own.
-_FORMULA = re.compile(r"'*([=@]|[+-](?![\d.]+$))")
 _TERMINAL_CONTROL = re.compile(r"(?!\t|\r?\n)[\x00-\x1f\x7f-\x9f]")
 
 
@@ -83,6 +81,4 @@ def _print_csv(pairs: list[tuple[str, str]]) -> None:
 
 
 def _as_cell(name: str) -> str:
-    """The name, with an apostrophe in front if a spreadsheet would take it for a formula."""
-    cell = _TERMINAL_CONTROL.sub(lambda found: printable(found[0]), name)
-    return f"'{cell}" if _FORMULA.match(cell) else cell
+    return as_text_cell(_TERMINAL_CONTROL.sub(lambda found: printable(found[0]), name))

@@ -17,6 +17,7 @@ import pandas as pd
 from IPython.display import Markdown, display
 from PIL import Image
 
+from corectron._support.files import as_text_cell
 from corectron.experiments.writing.wording import numeral
 
 DPI, SHOWN_DPI = 200, 108  # as drawn, and as shown where the screen is wide enough
@@ -84,9 +85,18 @@ def table(rows: Any, digits: str = ".3g") -> None:
     display(Markdown("\n".join("| " + " | ".join(map(cell, line)) + " |" for line in lines)))
 
 
+def as_csv(numbers: pd.DataFrame, float_format: str | None = None) -> str:
+    """The table as CSV, in which a spreadsheet takes no name for a formula."""
+    safe = numbers.copy()
+    for column in safe.select_dtypes(exclude="number"):
+        safe[column] = safe[column].map(lambda x: as_text_cell(x) if isinstance(x, str) else x)
+    safe = safe.rename(columns=lambda name: as_text_cell(str(name)))
+    return safe.to_csv(index=False, lineterminator="\n", float_format=float_format)
+
+
 def download(numbers: pd.DataFrame, name: str) -> None:
     """Show a link that saves the table as the CSV file `name`. The notebook itself holds it."""
-    csv = numbers.to_csv(index=False, lineterminator="\n", float_format="%.10g")
+    csv = as_csv(numbers, "%.10g")
     address = f"data:text/csv;base64,{base64.b64encode(csv.encode()).decode()}"
     link = f'<a download="{escape(name)}" href="{address}">{escape(name)}</a>'
     shown = {"text/html": f"<p>Download these numbers: {link}</p>"}
