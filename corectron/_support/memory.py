@@ -17,6 +17,10 @@ def set_memory_limit(n_bytes: int) -> int:
     return previous
 
 
+def limit() -> int:
+    return _limit
+
+
 def fits(n_floats: int) -> bool:
     return 8 * n_floats <= _limit
 

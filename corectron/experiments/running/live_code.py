@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from corectron.experiments import methods, runs
+from corectron.experiments import methods, runs, scenarios
 from corectron.experiments.scenarios import Scenario
 
 LIBRARIES = {"numpy", "scipy", "threadpoolctl", *sys.stdlib_module_names}
@@ -40,10 +40,27 @@ class _ForeignCode(Exception):
 def fingerprint() -> str | None:
     """The digest, or None if a run could reach code from outside the package."""
     try:
-        described = _Description(runs.run, runs.heat, runs.Setting, Scenario).lines()
+        return hashlib.sha256(repr(_described()).encode()).hexdigest()
     except _ForeignCode:
         return None
-    return hashlib.sha256(repr(described).encode()).hexdigest()
+
+
+def foreign_code() -> str | None:
+    """What leaves the code without a digest, if anything does."""
+    try:
+        _described()
+    except _ForeignCode as found:
+        return f"{found.args[0]!r:.200}"
+    return None
+
+
+def _described() -> list[Any]:
+    return _Description(runs.run, runs.heat, runs.Setting, *scenario_classes()).lines()
+
+
+def scenario_classes() -> list[type]:
+    classes = [each for each in vars(scenarios).values() if isinstance(each, type)]
+    return [each for each in classes if each.__module__.startswith(scenarios.__name__)]
 
 
 def is_packaged(setting: runs.Setting) -> bool:
@@ -101,23 +118,24 @@ class _Description:
 
     def _object(self, value: Any) -> Any:
         if isinstance(value, ModuleType):
-            return _is_ours(value.__name__), value.__name__
+            return _is_ours(value.__name__, value), value.__name__
         if type(value).__name__ in _COMPILED:
-            return _is_ours(getattr(value, "__module__", None) or "builtins"), value.__name__
+            module = getattr(value, "__module__", None) or "builtins"
+            return _is_ours(module, value), value.__name__
         if isinstance(value, property):
             return self.of([value.fget, value.fset])
         if isinstance(value, cached_property):
             return self.of(value.func)
         if isinstance(value, staticmethod | classmethod | type(runs.stream)):  # or `lru_cache`
             return self.of(value.__wrapped__)
-        if _is_ours(type(value).__module__):
+        if _is_ours(type(value).__module__, value):
             return self.of([type(value), getattr(value, "__dict__", None)])
         if type(value).__name__.startswith("_") and not callable(value):
             return type(value).__name__  # Python's own, such as a field of a named tuple
         raise _ForeignCode(value)  # such as a mock or a `partial`, which could do anything
 
     def _class(self, kind: type) -> Any:
-        if not _is_ours(kind.__module__):
+        if not _is_ours(kind.__module__, kind):
             return kind.__module__, kind.__qualname__
         # Python adds bookkeeping to a class as it is used, such as `__slotnames__` on a copy.
         members = {
@@ -132,7 +150,7 @@ class _Description:
         if module.startswith("namedtuple_"):
             return self.of([function.__code__, function.__defaults__])
         closure = [cell.cell_contents for cell in function.__closure__ or ()]
-        if not _is_ours(module):
+        if not _is_ours(module, function):
             return module, function.__qualname__, self.of(closure)
         names = sorted(set(_names(function.__code__)) - _NO_EFFECT)
         used = _look_up(names, function.__globals__)
@@ -140,11 +158,11 @@ class _Description:
         return self.of([function.__code__, defaults, closure, used])
 
 
-def _is_ours(module: str) -> bool:
-    """True for the package's modules and False for a library's. Any other is foreign."""
+def _is_ours(module: str, value: Any) -> bool:
+    """True for a value from the package and False for a library's. Any other is foreign."""
     top = module.partition(".")[0]
     if top != "corectron" and top not in LIBRARIES:
-        raise _ForeignCode(module)
+        raise _ForeignCode(value)
     return top == "corectron"
 
 
@@ -160,6 +178,6 @@ def _look_up(names: list[str], namespace: dict[str, Any]) -> dict[str, Any]:
     """What the names mean there, and in each of our modules among them, as in `feedback.choose`."""
     found = {name: namespace[name] for name in names if name in namespace}
     for name, module in list(found.items()):
-        if isinstance(module, ModuleType) and _is_ours(module.__name__):
+        if isinstance(module, ModuleType) and _is_ours(module.__name__, module):
             found[name] = {each: vars(module)[each] for each in names if each in vars(module)}
     return found

@@ -1,7 +1,8 @@
 """Sharing out work so that each task meets the code that this process has, wherever it runs.
 
 Workers outlive a call and import for themselves, so theirs may be older or newer code. A worker
-with another version of the package does nothing, and a reader's code is sent along with the task.
+with another version of the package does nothing. A reader's code and settings go with the task.
+All parallel work goes through here.
 """
 
 import os
@@ -9,15 +10,19 @@ import secrets
 import sys
 import sysconfig
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from functools import lru_cache
 from threading import RLock
 from types import ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
+import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
+from corectron._support import memory
 from corectron._support.checks import integer
 from corectron.experiments.methods import METHODS, PACKAGED
 from corectron.experiments.running import live_code
@@ -27,14 +32,21 @@ OTHER_CODE = "a worker has other corectron code, or another Python, than this pr
 _ONE_AT_A_TIME = RLock()  # a Dask worker's threads would share one timer and one BLAS limit
 
 
+class _Place(NamedTuple):
+    """Where the caller stands, for workers on its own machine."""
+
+    folder: str
+    import_path: tuple[str, ...]
+    environment: tuple[tuple[str, str], ...]
+
+
 class _Call(NamedTuple):
     """What all the tasks of one call share."""
 
     token: str  # new in each call, so that a worker prepares itself once for each
     code: str
-    added_methods: bytes
-    folder: str | None  # these two are None for workers on other machines
-    import_path: tuple[str, ...] | None
+    shared: bytes  # the function, the methods that a reader has added, and their settings
+    place: _Place | None
 
 
 class _Declined(NamedTuple):
@@ -56,18 +68,16 @@ def check_jobs(jobs: int) -> None:
 
 def share_out(
     work: Callable[[Any], Any], tasks: Sequence[Any], jobs: int
-) -> Iterator[tuple[Any, Any]]:
+) -> Generator[tuple[Any, Any], None, None]:
     """Each task with `work(task)`, as they finish. What the workers cannot do is done here."""
     left = dict(enumerate(tasks))
     with parallel_config(backend="loky"):
-        parallel = Parallel(jobs, return_as="generator_unordered")
         several = len(tasks) > 1 and effective_n_jobs(jobs) > 1
     stream.cache_clear()  # it may hold streams that other code drew
     if several:
         reason, failure = "", None
         try:
-            call, parcels = _pack(work, tasks, same_machine=True)
-            for index, result in parallel(delayed(_work_nearby)(each, call) for each in parcels):
+            for index, result in _in_workers(work, tasks, jobs):
                 if isinstance(result, _Declined):
                     reason = result.reason
                 else:
@@ -86,6 +96,30 @@ def share_out(
             warnings.warn(f"running in this process alone, because {reason}", stacklevel=1)
     for task in left.values():
         yield task, work(task)
+
+
+def _in_workers(
+    work: Callable[[Any], Any], tasks: Sequence[Any], jobs: int
+) -> Iterator[tuple[int, Any]]:
+    call, parcels = _pack(work, tasks, same_machine=True)
+    left = dict(parcels)
+
+    def finish(batch: list[tuple[int, bytes]]) -> Iterator[tuple[int, Any]]:
+        with parallel_config(backend="loky"):
+            parallel = Parallel(jobs, return_as="generator_unordered")
+        for index, result in parallel(delayed(_work_nearby)(each, call) for each in batch):
+            del left[index]
+            yield index, result
+
+    # One death takes all the workers with it, so the rest go one by one, to find its cause.
+    with suppress(BrokenProcessPool):
+        yield from finish(parcels)
+    for index, pickled in list(left.items()):
+        try:
+            yield from finish([(index, pickled)])
+        except BrokenProcessPool as error:
+            message = f"{tasks[index]}: its worker process died, as in a crash or out of memory"
+            raise ValueError(message) from error
 
 
 def on_cluster(
@@ -109,34 +143,39 @@ def _pack(
 ) -> tuple[_Call, list[tuple[int, bytes]]]:
     code = live_code.fingerprint()
     if code is None:
-        raise _CannotSend("part of corectron has been replaced here, and workers would not see it")
+        raise _CannotSend(
+            f"part of corectron has been replaced here, by {live_code.foreign_code()}. "
+            "Workers would not see it, and no run is cached"
+        )
     added = {name: make for name, make in METHODS.items() if name not in PACKAGED}
     registered = cloudpickle.list_registry_pickle_by_value()
     modules = [module for name, module in _readers_modules().items() if name not in registered]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        added_methods = cloudpickle.dumps(added)
-        parcels = [(index, cloudpickle.dumps((work, task))) for index, task in enumerate(tasks)]
+        shared = cloudpickle.dumps((work, added, memory.limit(), np.geterr()))
+        parcels = [(index, cloudpickle.dumps(task)) for index, task in enumerate(tasks)]
     except Exception as error:
         raise _CannotSend(f"your code cannot be sent to a worker: {error}") from error
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
-    place = (os.getcwd(), tuple(sys.path)) if same_machine else (None, None)
-    return _Call(secrets.token_hex(), code, added_methods, *place), parcels
+    place = _Place(os.getcwd(), tuple(sys.path), tuple(os.environ.items()))
+    return _Call(secrets.token_hex(), code, shared, place if same_machine else None), parcels
 
 
 def _work(parcel: tuple[int, bytes], call: _Call) -> tuple[int, Any]:
     index, pickled = parcel
     with _ONE_AT_A_TIME:
         try:
-            if _prepare(call) != call.code:
+            code, work, on_errors = _prepare(call)
+            if code != call.code:
                 return index, _Declined(OTHER_CODE)
-            work, task = cloudpickle.loads(pickled)
+            task = cloudpickle.loads(pickled)
         except Exception as error:
             return index, _Declined(f"a worker cannot load your code: {error!r}")
-        return index, work(task)
+        with np.errstate(**on_errors):
+            return index, work(task)
 
 
 def _work_nearby(parcel: tuple[int, bytes], call: _Call) -> tuple[int, Any]:
@@ -148,18 +187,28 @@ def _work_nearby(parcel: tuple[int, bytes], call: _Call) -> tuple[int, Any]:
 
 
 @lru_cache(maxsize=1)
-def _prepare(call: _Call) -> str | None:
-    """Forget what earlier calls left in this worker, and return the fingerprint of its code."""
+def _prepare(call: _Call) -> tuple[str | None, Callable[[Any], Any], dict[str, Any]]:
+    """Forget what earlier calls left here, and return this worker's fingerprint and its orders."""
     stream.cache_clear()
-    if call.folder and call.import_path:
-        os.chdir(call.folder)
-        sys.path[:] = call.import_path
-        for name in _readers_modules():
-            del sys.modules[name]
+    if call.place:
+        _move_to(call.place)
+    work, added, memory_limit, on_errors = cloudpickle.loads(call.shared)
     for name in METHODS.keys() - PACKAGED:
         del METHODS[name]
-    METHODS.update(cloudpickle.loads(call.added_methods))
-    return live_code.fingerprint()
+    METHODS.update(added)
+    memory.set_memory_limit(memory_limit)
+    return live_code.fingerprint(), work, on_errors
+
+
+def _move_to(place: _Place) -> None:
+    os.chdir(place.folder)
+    sys.path[:] = place.import_path
+    for name in _readers_modules():
+        del sys.modules[name]
+    # joblib limits a worker's threads by these, so that the workers do not crowd one another.
+    limits = {name: value for name, value in os.environ.items() if name.endswith("_THREADS")}
+    os.environ.clear()
+    os.environ.update(limits | dict(place.environment))
 
 
 def _readers_modules() -> dict[str, ModuleType]:
