@@ -122,10 +122,10 @@ class Labels:
     def check(self, actions: Any, offer: ActionSet, context: Any, chosen: Any = None) -> None:
         """Refuse a round whose arguments list the entries of an action in different orders."""
         if self._prior is not None:
-            _require_order_of(offer, self._prior, "prior")
+            require_order_of(offer, self._prior, "prior")
         context = _as_pandas(context)
         if hasattr(context, "iloc") and context.ndim == 2:
-            _require_order_of(offer, context.iloc[:, 0], "the rows of context")
+            require_order_of(offer, context.iloc[:, 0], "the rows of context")
         for row in actions if isinstance(actions, list | tuple) else [actions]:
             if names := _names(row, -1):
                 self._check(names, "actions")
@@ -171,7 +171,7 @@ def _as_pandas(value: Any) -> Any:
     return value
 
 
-def _require_order_of(offer: ActionSet, column: Any, what: str) -> None:
+def require_order_of(offer: ActionSet, column: Any, what: str) -> None:
     if not (wanted := offer._flat(column, what).index).equals(column.index):
         raise ValueError(
             f"the labels of {what} come in another order than those of actions; "

@@ -31,7 +31,17 @@ def choose(
     second best with probability `level`: for m items out of n, that is the paper's swap.
     """
     check(feedback, level)
-    rng = np.random.default_rng(seed + SEED_OFFSET)
+    return choose_with(noise_for(seed), actions, utilities, feedback, level)
+
+
+def noise_for(seed: int) -> np.random.Generator:
+    return np.random.default_rng(seed + SEED_OFFSET)
+
+
+def choose_with(
+    rng: np.random.Generator, actions: Any, utilities: Array, feedback: str, level: float
+) -> Array:
+    """The same, for rounds that come a few at a time and share one source of noise."""
     swapped = np.zeros(len(utilities), dtype=bool)
     if feedback == "one-swap":
         swapped = rng.random(len(utilities)) < level
@@ -80,18 +90,15 @@ def _listed_rows(actions: Any) -> Array | None:
     return None
 
 
-def check_swap(actions: Any) -> None:
-    if not can_swap(actions):
+def _second_best(actions: Any, utilities: Array, best: Array) -> Array:
+    rows, second = _listed_rows(actions), best.copy()
+    if rows is None:
         raise ValueError(
             "a one-swap user takes the second-best action, which is known only for TopM "
-            "or an array of two or more actions; score-perturb works with any action set"
+            "or an array of actions; score-perturb works with any action set"
         )
-
-
-def _second_best(actions: Any, utilities: Array, best: Array) -> Array:
-    check_swap(actions)
-    rows, second = np.asarray(_listed_rows(actions)), np.empty_like(best)
     for t, (scores, first) in enumerate(zip(utilities, best, strict=True)):
         others = rows[(rows != first).any(axis=1)]
-        second[t] = others[(others @ scores).argmax()]
+        if len(others):  # a round may offer one action only
+            second[t] = others[(others @ scores).argmax()]
     return second

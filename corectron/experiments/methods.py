@@ -66,4 +66,9 @@ METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
     "fourier-50": lambda s, c: _fourier(s, c, 50),
     "fourier-100": lambda s, c: _fourier(s, c, 100),
 }
+# The ones that a reader is told of. The rest are variants, each of which serves one page.
+RIVALS = (
+    *("corectron-l", "corectron-k", "ons", "kons", "ogd", "lightons", "metagrad"),
+    *("variable-metric", "averaged-l", "averaged-k"),
+)
 PACKAGED = tuple(METHODS)  # a reader may add entries, whose runs are never cached

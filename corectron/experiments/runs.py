@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from corectron._support.checks import Array, integer, positive
 from corectron.experiments import feedback
-from corectron.experiments.methods import METHODS
+from corectron.experiments.methods import METHODS, RIVALS
 from corectron.experiments.scenarios import Scenario
 
 Result = dict[str, Any]
@@ -47,7 +47,7 @@ class Setting:
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
-            raise ValueError(f"method must be one of {', '.join(METHODS)}, got {self.method!r}")
+            raise ValueError(f"method must be one of {', '.join(RIVALS)}, got {self.method!r}")
         # Each number gets one type, so that c = 1 and c = 1.0 share a cache entry.
         object.__setattr__(self, "c", positive(self.c, "c"))
         object.__setattr__(self, "seed", integer(self.seed, "seed", least=0))
@@ -112,18 +112,26 @@ def heat(
     ]
 
 
-def result_of(learner: Any, regrets: Array, suboptimality: float, seconds: float) -> Result:
-    """What is kept of a run. A count that the learner does not keep is NaN."""
+def result_of(
+    learner: Any, regrets: Array, suboptimality: float, seconds: float, at: Sequence[int] = ()
+) -> Result:
+    """What is kept of a run. `curve` is the regret after the rounds `at`, or the usual ones."""
     regret = regrets.cumsum()
     return {
         "regret": float(regret[-1]),
         "suboptimality": float(suboptimality) + 0.0,  # adding 0.0 turns −0.0 into 0.0
-        "mistakes": getattr(learner, "mistakes", np.nan),
-        "projections": getattr(learner, "projections", np.nan),
+        "mistakes": _tally(learner, "mistakes", int | np.integer, int(np.count_nonzero(regrets))),
+        "projections": _tally(learner, "projections", int | np.integer),
         "seconds": float(seconds),
-        "projection_seconds": getattr(learner, "projection_seconds", np.nan),
-        "curve": regret[checkpoints(len(regret)) - 1].tolist(),
+        "projection_seconds": _tally(learner, "projection_seconds", int | float),
+        "curve": regret[np.array(at or checkpoints(len(regret))) - 1].tolist(),
     }
+
+
+def _tally(learner: Any, name: str, kind: Any, otherwise: float = np.nan) -> Any:
+    """A count, if the learner keeps it. A reader's may mean something else by the name."""
+    value = getattr(learner, name, None)
+    return value if isinstance(value, kind) and not isinstance(value, bool) else otherwise
 
 
 def one_thread() -> Any:

@@ -114,7 +114,7 @@ def _take_code(cell: nodes.container) -> list[nodes.container]:
 
 def _join_figures_to_captions(page: nodes.document, cells: list[dict[str, Any]]) -> None:
     """`page.draw` gives an image with alt text, and the next output is its caption."""
-    rendered = []
+    rendered: list[tuple[nodes.container, dict[str, Any]]] = []
     for cell in _parts(page, "cell_code"):
         outputs = cells[cell["cell_index"]]["outputs"]
         metadata = [output["metadata"] for output in outputs if output.get("data")]

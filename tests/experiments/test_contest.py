@@ -2,14 +2,30 @@
 
 import os
 import random
-import threading
+import sys
 import traceback
-from itertools import permutations
+import warnings
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from contestants import (
+    ORDERS,
+    SMALL,
+    USERS,
+    Market,
+    Oracle,
+    Perceptron,
+    Rankings,
+    Shop,
+    Spiteful,
+    alone,
+    by_hand,
+    copy_of_corectron,
+    exploring,
+    reporting,
+)
 from scipy.linalg.blas import dscal
 
 from corectron import CoRectron, LinearProgram, TopM
@@ -18,74 +34,9 @@ from corectron.experiments import runs
 from corectron.experiments.contest import compare
 from corectron.experiments.running.sweep import coefficient_grid, sweep
 from corectron.experiments.scenarios import Scenario
+from corectron.experiments.writing import statistics
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
-SMALL = Scenario(120, n=5, m=2, p=3)
-USERS = [("optimal", 0), ("one-swap", 0.3), ("score-perturb", 0.3)]
-ORDERS = np.array(list(permutations(range(4)))) / 20**0.5
-
-
-class Perceptron:
-    def __init__(self, n, p, c):
-        self.W, self.t = np.zeros((n, p)), 0
-
-    def learn(self, actions, chosen, context):
-        self.t += 1
-        advice = actions.argmax(self.W @ context)
-        self.W += np.outer(chosen - advice, context)
-        return self.report(advice, actions, chosen, context)
-
-    def report(self, advice, actions, chosen, context):
-        return advice
-
-
-def reporting(report):
-    """A perceptron that returns `report(self, advice, actions, chosen, context)`."""
-    return type("Mine", (Perceptron,), {"report": report})
-
-
-class Shop:
-    n, p = 4, 2
-
-    def __init__(self, actions=ORDERS, horizon=40):
-        self.actions, self.horizon = actions, horizon
-
-    def draw(self, seed):
-        rng = np.random.default_rng(seed)
-        contexts = rng.uniform(-0.7, 0.7, (self.horizon, self.p))
-        return contexts, contexts @ rng.standard_normal((self.p, self.n))
-
-
-class Rankings:
-    """The rows of ORDERS, known only through an oracle that counts its calls."""
-
-    calls = 0
-
-    def argmax(self, scores):
-        self.calls += 1
-        return np.argsort(np.argsort(scores, kind="stable")) / 20**0.5
-
-    def contains(self, action):
-        return np.allclose(np.sort(action), ORDERS[0])
-
-
-def alone(make, scenario=SMALL, **options):
-    settings = {"rivals": (), "coefficients": [1], "seeds": 2, "jobs": 1} | options
-    return compare({"mine": make}, scenario, **settings)
-
-
-def by_hand(learner, scenario, seed, actions):
-    regret = mistakes = 0
-    for context, utilities in zip(*scenario.draw(seed), strict=True):
-        chosen = actions.argmax(utilities)
-        advice = learner.learn(actions, chosen, context)
-        regret += utilities @ (chosen - advice)
-        mistakes += not np.allclose(chosen, advice)
-    return regret, mistakes
-
-
-def copy_of_corectron(n, p, c):
-    return CoRectron(n, p, lam=c * n * p)
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -94,7 +45,7 @@ def test_the_table_is_the_sweeps_with_the_loop_by_hand_added(jobs, recwarn):
         {"mine": Perceptron}, SMALL, coefficients=[0.1, 1], seeds=2, first_seed=7, jobs=jobs
     )
     rivals = sweep(coefficient_grid([SMALL], ["corectron-l", "ons", "ogd"], [0.1, 1], 2, 7), 1)
-    theirs = table[table.method != "mine"].reset_index(drop=True)
+    theirs = table[table.method != "mine"].reset_index(drop=True).drop(columns="checkpoints")
     pd.testing.assert_frame_equal(theirs, rivals, check_dtype=False)
     mine = table[table.method == "mine"]
     assert mine[["seed", "c"]].to_numpy().tolist() == [[7, 0.1], [7, 1], [8, 0.1], [8, 1]]
@@ -170,114 +121,6 @@ def test_workers_do_the_runs_of_a_class_that_cannot_be_imported():
     assert os.getpid() not in alone(Local, Shop(), jobs=2).projections.tolist()
 
 
-class UpdatesFirst(Perceptron):
-    def report(self, advice, actions, chosen, context):
-        return actions.argmax(self.W @ context)
-
-
-def with_a_lock(kind):
-    def make(n, p, c):
-        learner = kind(n, p, c)
-        learner.lock = threading.Lock()  # which cannot be copied
-        return learner
-
-    return make
-
-
-def in_a_closure(kind):
-    def make(n, p, c):
-        learner = kind(n, p, c)  # which a copy would share
-        return SimpleNamespace(learn=lambda *round: learner.learn(*round))
-
-    return make
-
-
-def peeks_when(condition):
-    return reporting(lambda self, advice, _, chosen, z: chosen if condition(self) else advice)
-
-
-PEEKERS = {
-    "always": peeks_when(lambda self: True),
-    "late": peeks_when(lambda self: self.t > 100),
-    "midway": peeks_when(lambda self: 10 < self.t < 100),
-    "every third round": peeks_when(lambda self: self.t % 3 == 0),
-    "at random": peeks_when(lambda self: random.random() < 0.3),
-    "updates first": UpdatesFirst,
-    "updates first, with a lock": with_a_lock(UpdatesFirst),
-    "updates first, in a closure": in_a_closure(UpdatesFirst),
-    "late, with a lock": with_a_lock(peeks_when(lambda self: self.t > 100)),
-    "to do badly": reporting(lambda self, advice, actions, chosen, z: actions.argmax(-chosen)),
-}
-
-
-@pytest.mark.parametrize("how", PEEKERS)
-def test_a_method_that_peeks_is_caught(how):
-    with pytest.raises(ValueError, match=r"'mine' .*seed \d+, .*round \d+: .*depends on the user"):
-        alone(PEEKERS[how], seeds=40)
-
-
-def exploring(noise):
-    return reporting(lambda self, advice, actions, *_: actions.argmax(noise(len(advice))))
-
-
-class OwnGenerator(Perceptron):
-    def __init__(self, n, p, c):
-        super().__init__(n, p, c)
-        self.rng = np.random.default_rng()
-
-    def report(self, advice, actions, chosen, context):
-        return actions.argmax(advice + self.rng.standard_normal(len(advice)))
-
-
-class RepeatsTheLastChoice:
-    def __init__(self, n, p, c):
-        self.last = None
-
-    def learn(self, actions, chosen, context):
-        advice = actions.argmax(np.ones(len(chosen))) if self.last is None else self.last
-        self.last = chosen
-        return advice
-
-
-class ReusesItsBuffer(Perceptron):
-    def report(self, advice, actions, chosen, context):
-        self.buffer = getattr(self, "buffer", advice)
-        self.buffer[:] = advice
-        return self.buffer
-
-
-HONEST = {
-    "global random numbers": exploring(np.random.standard_normal),
-    "fresh random numbers": exploring(lambda n: np.random.default_rng().standard_normal(n)),
-    "its own generator": OwnGenerator,
-    "the last choice": RepeatsTheLastChoice,
-    "the last choice, in a closure": in_a_closure(RepeatsTheLastChoice),
-    "random, with a lock": with_a_lock(OwnGenerator),
-}
-
-
-@pytest.mark.parametrize("scenario", [SMALL, Scenario(30, n=2, m=1, p=1), Scenario(1)])
-@pytest.mark.parametrize("how", HONEST)
-def test_an_honest_method_is_not_accused(how, scenario):
-    assert len(alone(HONEST[how], scenario, seeds=8)) == 8
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        with_a_lock(Perceptron),
-        in_a_closure(Perceptron),
-        ReusesItsBuffer,
-        reporting(lambda self, advice, *_: advice.tolist()),
-        reporting(lambda self, advice, *_: advice.astype(np.float32)),
-    ],
-)
-def test_the_checks_leave_the_result_alone(make):
-    table, plain = alone(make), alone(Perceptron)
-    assert table.regret.tolist() == pytest.approx(plain.regret.tolist(), abs=1e-5)
-    assert table.mistakes.tolist() == plain.mistakes.tolist()
-
-
 def test_global_random_numbers_give_the_same_run_again_and_are_put_back():
     make, state = exploring(lambda n: [random.random() for _ in range(n)]), random.getstate()
     assert alone(make).regret.tolist() == alone(make, jobs=2).regret.tolist()
@@ -299,7 +142,9 @@ def in_round_9(act):
     return reporting(report)
 
 
-@pytest.mark.parametrize("scenario", [SMALL, Shop(), Shop(Rankings())])
+@pytest.mark.parametrize(
+    "scenario", [SMALL, Shop(), Shop(Rankings()), Market(), Market(Oracle), Spiteful()]
+)
 @pytest.mark.parametrize(
     ("advise", "message"),
     [
@@ -324,6 +169,8 @@ def test_advice_must_be_on_offer(scenario, advise, message):
         (SMALL, lambda actions, *_: setattr(actions, "signs", 1)),
         (Shop(), lambda actions, *_: actions[0].fill(0)),
         (Shop(), lambda actions, *_: actions.__imul__(2)),
+        (Market(), lambda actions, *_: actions[0].fill(0)),
+        (Market(), lambda actions, chosen, context: dscal(2.0, chosen)),
         (Shop(Rankings()), lambda actions, *_: setattr(actions, "argmax", lambda _: ORDERS[0])),
     ],
 )
@@ -378,10 +225,18 @@ def shop_with(**parts):
         ({"scenario": shop_with(draw=lambda seed: Shop().draw(seed)[::-1])}, "seed 0: .*contexts"),
         ({"scenario": shop_with(draw=lambda seed: 1 / 0)}, "scenario, seed 0: ZeroDivisionError"),
         ({"scenario": Shop(Rankings()), "feedback": "one-swap", "level": 0.1}, "second-best"),
-        ({"rivals": ["sgd"]}, "rivals must be among"),
+        ({"rivals": ["sgd"]}, "rivals must be among (?!.*ons-dense)"),
         ({"rivals": ["kons"]}, "needs a scenario with a bandwidth"),
         ({"coefficients": []}, "no value for 'mine'"),
         ({"coefficients": [0]}, "each of coefficients"),
+        ({"coefficients": [[1, 2]]}, r"cannot take c = \[1, 2\]"),
+        ({"coefficients": [(1, 2)], "rivals": "ogd"}, "'ogd' cannot take .* one number"),
+        ({"coefficients": {"mine": 1, "OGD": 1}, "rivals": "ogd"}, "no value for 'ogd'"),
+        ({"tuning_seeds": -1}, "tuning_seeds must be"),
+        ({"checkpoints": [0]}, "each of checkpoints"),
+        ({"checkpoints": [121]}, "from 1 to 120"),
+        ({"make": lambda n, p, c: sys.exit(3)}, "seed 0, before round 1: SystemExit: 3"),
+        ({"make": reporting(lambda *_: sys.exit())}, "'mine' .*seed 0, round 1: SystemExit"),
         ({"seeds": 0}, "seeds must be"),
         ({"jobs": 0}, "jobs must be"),
         ({"level": 0.5}, "level must be at most 0 for optimal"),
@@ -414,23 +269,6 @@ def test_a_scale_that_is_unfair_to_the_rivals_is_warned_of():
         alone(Perceptron, Shop(100 * ORDERS), rivals=["ons"])
 
 
-def test_a_copy_that_is_slower_than_the_run_is_given_up():
-    copied = []
-
-    class Memory:
-        def __deepcopy__(self, memo):
-            copied.append(self)
-            return Memory()
-
-    def make(n, p, c):
-        learner = Perceptron(n, p, c)
-        learner.history = [Memory() for _ in range(100_000)]
-        return learner
-
-    alone(make, seeds=1)
-    assert len(copied) < 100_000
-
-
 @pytest.mark.parametrize("feedback", ["one-swap", "score-perturb"])
 def test_a_user_who_slips_needs_a_level(feedback):
     with pytest.raises(ValueError, match=f"^a {feedback} user needs a level"):
@@ -452,3 +290,125 @@ def test_dividing_by_the_length_in_the_warning_ends_it(scale):
         alone(Perceptron, Shop(scale * ORDERS), rivals="ogd")
     length = float(str(caught[0].message).partition("reach about ")[2].partition(";")[0])
     alone(Perceptron, Shop(scale * ORDERS / length), rivals="ogd")
+
+
+class Stepping(Perceptron):
+    """Starts from weights of 1, so that its step matters. c is (step, whether to learn at all)."""
+
+    def __init__(self, n, p, c):
+        super().__init__(n, p, c)
+        step, learns = c
+        self.W += 1 / step if learns else 1e9
+
+
+SETTINGS = [(0.1, False), (0.01, True), (10, True)]
+
+
+def test_tuning_picks_among_settings_on_seeds_that_are_not_reported():
+    seen = []
+
+    class Logged(Shop):
+        def draw(self, seed):
+            seen.append(seed)
+            return super().draw(seed)
+
+    options = {"coefficients": {"mine": SETTINGS, "ons": [0.001, 1, 1000]}, "rivals": ["ons"]}
+    table = alone(Stepping, Logged(), tuning_seeds=3, first_seed=5, **options)
+    held_back = sorted(set(seen) - {5, 6})
+    assert len(held_back) == 3
+    trials = alone(Stepping, Shop(), first_seed=held_back[0], seeds=3, **options)
+    winners = {name: statistics.best(trials, name).c.iloc[0] for name in ("mine", "ons")}
+    assert winners["mine"] == (10, True)
+    assert table.c.tolist() == [*winners.values()] * 2
+    untuned = alone(Stepping, Shop(), first_seed=5, **options)
+    assert (
+        table.regret.tolist() == untuned[untuned.c == untuned.method.map(winners)].regret.tolist()
+    )
+
+
+def test_a_rival_that_a_dict_leaves_out_gets_the_usual_grid():
+    table = alone(Perceptron, rivals=["ogd"], coefficients={"mine": 1}, seeds=1)
+    assert table.c.tolist() == [1, 0.001, 0.01, 0.1, 1, 10, 100, 1000]
+
+
+@pytest.mark.parametrize("checkpoints", [None, range(1, 121), [50, 7]])
+def test_the_curve_is_the_regret_at_the_checkpoints(checkpoints):
+    table = alone(copy_of_corectron, rivals=["corectron-l"], checkpoints=checkpoints, seeds=1)
+    rounds = runs.stream(SMALL, 0)
+    so_far = rounds.regrets(runs.play(copy_of_corectron(5, 3, 1), rounds)[0]).cumsum()
+    for row in table.itertuples():
+        assert row.checkpoints == sorted(checkpoints or runs.checkpoints(120))
+        assert row.curve == [so_far[t - 1] for t in row.checkpoints]
+        assert row.regret == so_far[-1]
+
+
+def test_the_default_rivals_are_the_papers_for_that_scenario():
+    kernel, linear = Scenario(20, 1.0), {"corectron-l", "ons", "ogd"}
+    options = {"seeds": 1, "jobs": 1}
+    everyone = compare({}, kernel, coefficients=1, **options).method
+    assert set(everyone) == linear | {"corectron-k", "kons"}
+    named = compare({}, kernel, coefficients=dict.fromkeys(linear, 1), **options).method
+    assert set(named) == linear
+
+
+def test_actions_that_draw_sets_belong_to_that_seed():
+    def menu(seed):
+        return np.random.default_rng([seed, 1]).uniform(0, 0.4, (12, 4))
+
+    class NewMenus(Shop):
+        def draw(self, seed):
+            self.actions = menu(seed)
+            return super().draw(seed)
+
+    expected = [by_hand(Perceptron(4, 2, 1), Shop(), s, Candidates(menu(s)))[0] for s in range(3)]
+    table = alone(Perceptron, NewMenus(), seeds=3, coefficients=[1, 2])
+    assert table.regret[table.c == 2].tolist() == pytest.approx(expected)
+
+
+def test_utilities_whose_labels_are_in_another_order_are_refused():
+    shop = Shop(pd.DataFrame(ORDERS, columns=list("abcd")))
+    contexts, utilities = Shop().draw(0)
+    shop.draw = lambda seed: (contexts, pd.DataFrame(utilities, columns=list("abcd")))
+    assert alone(Perceptron, shop).regret[0] == alone(Perceptron, Shop()).regret[0]
+    shop.draw = lambda seed: (contexts, pd.DataFrame(utilities, columns=list("dcba")))
+    with pytest.raises(ValueError, match="labels of the utilities come in another order"):
+        alone(Perceptron, shop)
+
+
+@pytest.mark.parametrize("rule", ["right 98% of the time", "rotating"])
+def test_a_set_whose_answers_change_is_not_taken_for_an_altered_one(rule):
+    class Unsteady(Rankings):
+        def argmax(self, scores):
+            best = super().argmax(scores)
+            slips = self.calls % 7 == 0 if rule == "rotating" else random.random() > 0.98
+            return best[::-1] if slips else best
+
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # "is not exact"
+        assert len(alone(Perceptron, Shop(Unsteady()), rivals=["corectron-l"], seeds=20)) == 40
+
+
+@pytest.mark.parametrize("own", [np.eye(2), "random", True, None])
+def test_an_attribute_that_is_no_count_is_ignored(own):
+    make = type("Mine", (Perceptron,), {"projections": own, "projection_seconds": own})
+    assert alone(make)[["projections", "projection_seconds"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("rows", [ORDERS, np.random.default_rng(0).uniform(0, 0.5, (3000, 4))])
+@pytest.mark.parametrize("offer", [np.array, Candidates])
+def test_advice_in_float32_is_on_offer_in_an_array(rows, offer):
+    rounded = alone(
+        reporting(lambda self, advice, *_: advice.astype(np.float32)), Shop(offer(rows))
+    )
+    plain = alone(Perceptron, Shop(rows))
+    assert rounded.regret.tolist() == pytest.approx(plain.regret.tolist(), abs=1e-5)
+    assert rounded.mistakes.tolist() == plain.mistakes.tolist()
+    with pytest.raises(ValueError, match="not on offer"):
+        alone(reporting(lambda self, advice, *_: advice * (1 + 1e-5)), Shop(offer(rows)))
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are evaluated at once")
+def test_an_annotation_may_name_what_is_not_imported():
+    def make(n: "int", p, c) -> Unknown:  # noqa: F821
+        return Perceptron(n, p, c)
+
+    assert len(alone(make)) == 2

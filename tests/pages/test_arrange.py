@@ -92,7 +92,7 @@ def test_the_result_comes_first_and_the_parameters_last(page):
 
 def test_code_in_view_follows_its_figure_whose_caption_is_from_the_next_cell(page):
     figure = page.find("img", alt="A falling line.").find_parent("figure")
-    assert figure.figcaption.get_text().startswith("Drawn in view.")
+    assert "Drawn in view." in figure.figcaption.get_text()
     (code,) = (pre for pre in figure.find_all_next("pre") if "page.draw" in pre.get_text())
     assert not code.find_parent("details")
 

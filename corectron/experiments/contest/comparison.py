@@ -1,232 +1,168 @@
 """A reader's own methods against the paper's, on the same streams."""
 
-import hashlib
-import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import effective_n_jobs
 
-from corectron._support.checks import positive
+from corectron._support.checks import integer
 from corectron.experiments import feedback as users
-from corectron.experiments.contest.own_code import check_maker, described
-from corectron.experiments.contest.own_scenario import check_scenario, draw_stream
-from corectron.experiments.contest.referee import Referee
-from corectron.experiments.methods import METHODS
+from corectron.experiments import runs
+from corectron.experiments.contest.entries import Grids, grids_of
+from corectron.experiments.contest.own_scenario import check_scenario
+from corectron.experiments.contest.playing import Contest, play_all
+from corectron.experiments.contest.referee import Outcome, Run
 from corectron.experiments.running.live_code import is_packaged_scenario
-from corectron.experiments.running.progress import bar
-from corectron.experiments.running.sweep import (
-    COEFFICIENTS,
-    LINEAR_METHODS,
-    scenario_columns,
-    seed_range,
-    sweep,
-)
-from corectron.experiments.running.workers import check_jobs, share_out
-from corectron.experiments.runs import Result, Setting, Stream, one_thread
+from corectron.experiments.running.sweep import COEFFICIENTS, scenario_columns, seed_range, sweep
+from corectron.experiments.running.tuning import FIRST_TUNING_SEED
+from corectron.experiments.running.workers import check_jobs
 
-Grid = float | Iterable[float]
-Key = tuple[str, float, int]  # a method, a coefficient and a seed
-
-
-class _Entry(NamedTuple):
-    name: str
-    c: float
-    make: Callable[[], Any]
-    trusted: bool
-
-
-class _Task(NamedTuple):
-    """Some of the runs on one stream, which one process makes."""
-
-    scenario: Any
-    seed: int
-    feedback: str
-    level: float
-    entries: list[_Entry]
+Grid = float | Iterable[float | tuple[Any, ...]]
 
 
 def compare(
-    methods: Mapping[str, Callable[[int, int, float], Any]],
+    methods: Mapping[str, Callable[[int, int, Any], Any]],
     scenario: Any,
     *,
-    rivals: Sequence[str] = LINEAR_METHODS,
+    rivals: Sequence[str] | None = None,
     coefficients: Grid | Mapping[str, Grid] = COEFFICIENTS,
     seeds: int = 5,
     first_seed: int = 0,
     feedback: str = "optimal",
     level: float | None = None,
     jobs: int = -1,
+    tuning_seeds: int = 0,
+    checkpoints: Iterable[int] | None = None,
 ) -> pd.DataFrame:
-    """Run your methods and the paper's on the same streams, and return one row for each run.
-
-    Your code is never cached. On the paper's own `Scenario`, the rivals' runs are, so their
-    `seconds` may be from another day. To see whether advice depends on the user's choice, `learn`
-    is called some more times after each run, with other choices. NumPy's and Python's global random
-    numbers are seeded in each run.
+    """Run your methods and their rivals on the same streams, and return one row for each run.
 
     Args:
         methods: For each name, a class or function `make(n, p, c)`. What it makes must have
             `learn(actions, chosen, context)`, which returns its advice and learns from `chosen`.
-        scenario: A `Scenario`, or any object with `n`, `p`, `horizon`, `actions` and `draw(seed)`,
-            which returns the contexts (horizon × p) and the true utilities (horizon × n).
-            `actions` is an action set, or an array with one action in each row.
-        rivals: Any of "corectron-l", "ons" and "ogd", or of the other names in
-            `corectron.experiments.methods.METHODS`.
-        coefficients: The values of c to try, or a dict that gives them for each method and rival.
+            To meet an adversary it also needs `scores(context)`, its n present scores.
+        scenario: One of the package's, or your own.
+        rivals: Names from the table of rivals. By default they are the paper's: "corectron-l",
+            "ons" and "ogd", and "corectron-k" and "kons" if the scenario has a `bandwidth`.
+        coefficients: The values of c to try, or a dict that gives them by name, in which a rival
+            that is left out gets the default. For your own method a value may be a tuple of
+            settings, which `make` gets as its c.
         seeds: How many streams to run on.
         first_seed: The seed of the first stream.
         feedback: The user: "optimal", "one-swap" or "score-perturb".
         level: The probability of a swap, or the size of the noise. Those two users need one.
         jobs: How many processes to use; -1 takes every core.
+        tuning_seeds: If not 0, each method takes the c with the least mean regret on this many
+            other seeds, and only the runs at that c are returned.
+        checkpoints: The rounds, counted from 1, at which to keep the regret so far. By default
+            there are up to 60, evenly spaced on a log scale.
 
     Returns:
-        A table like the sweep's. Its columns include `method`, `c`, `seed`, `regret` and `curve`.
+        A table whose columns include `method`, `c`, `seed`, `regret`, `mistakes` and `seconds`.
+        `curve` lists the regret so far at each round of `checkpoints`. Regret is against the
+        user's own choices; add `suboptimality` to have it against the best actions.
 
     Raises:
         ValueError: An argument is bad. Or a method has raised an error, peeked at the user's
             choice, given advice that is not on offer, or altered what it was handed.
     """
-    rivals = [rivals] if isinstance(rivals, str) else list(dict.fromkeys(rivals))
-    _check_names(methods, rivals)
     check_scenario(scenario)
     check_jobs(jobs)
+    grids = grids_of(methods, rivals, coefficients, scenario)
     if level is None and feedback in users.NOISY:
         raise ValueError(f"a {feedback} user needs a level, such as level=0.2")
     level = users.check(feedback, 0.0 if level is None else level)
-    streams = seed_range(seeds, first_seed)
-    if feedback == "one-swap" and level > 0:
-        users.check_swap(scenario.actions)
-    grids = {name: _grid(coefficients, name) for name in (*methods, *rivals)}
-    for rival in rivals:
-        _rival(rival, scenario, grids[rival][0])  # a kernel method refuses a linear scenario
+    reported = seed_range(seeds, first_seed)
+    integer(tuning_seeds, "tuning_seeds", least=0)
+    rounds = _rounds_to_keep(checkpoints, scenario.horizon)
 
-    entries = [
-        _Entry(name, c, partial(make, scenario.n, scenario.p, c), trusted=False)
-        for name, make in methods.items()
-        for c in grids[name]
-    ]
-    others = [(rival, c) for rival in rivals for c in grids[rival]]
-    packaged = is_packaged_scenario(scenario)
-    if packaged:
+    contest = Contest(methods, scenario, (feedback, level), rounds)
+    for name in [name for name in grids if name not in methods]:
+        contest.try_out(Run(name, grids[name][0], first_seed, 0))
+    if tuning_seeds:
+        held_back = seed_range(tuning_seeds, first_seed + max(FIRST_TUNING_SEED, seeds))
+        grids = _tuned(contest, grids, held_back, jobs)
+    results = _results(contest, grids, reported, jobs)
+
+    if is_packaged_scenario(scenario):
         columns = scenario_columns(scenario)
     else:
         sizes = {name: getattr(scenario, name) for name in ("horizon", "n", "p")}
         columns = {"scenario": type(scenario).__name__} | sizes
-        entries += [
-            _Entry(name, c, partial(_rival, name, scenario, c), trusted=True) for name, c in others
-        ]
-
-    parts = min(len(entries), _tasks_per_stream(len(streams), jobs))
-    tasks = [
-        _Task(scenario, seed, feedback, level, entries[part::parts])
-        for seed in streams
-        for part in range(parts)
-    ]
-    results, longest = _run_all(tasks, jobs)
-    if rivals and not packaged:
-        _warn_of_scale(longest)
-    if rivals and packaged:
-        grid = [
-            Setting(scenario, *run, seed, feedback, level) for seed in streams for run in others
-        ]
-        for row in sweep(grid, jobs).to_dict("records"):
-            results[row["method"], row["c"], row["seed"]] = row
-    user = {"feedback": feedback, "level": level}
     return pd.DataFrame(
-        columns | {"method": name, "c": c, "seed": seed} | user | results[name, c, seed]
-        for seed in streams
-        for name, values in grids.items()
-        for c in values
+        columns
+        | {"method": run.method, "c": run.c, "seed": run.seed, "feedback": feedback, "level": level}
+        | result
+        | {"checkpoints": rounds.copy()}
+        for run, result in results.items()
     )
 
 
-def _check_names(methods: Any, rivals: list[str]) -> None:
-    if not isinstance(methods, Mapping) or not all(isinstance(x, str) and x for x in methods):
-        raise ValueError('methods must be a dict from names to classes, such as {"mine": Mine}')
-    if not methods and not rivals:
-        raise ValueError("there is nothing to run: methods and rivals are both empty")
-    for rival in rivals:
-        if rival not in METHODS:
-            raise ValueError(f"rivals must be among {', '.join(METHODS)}, got {rival!r}")
-    for name, make in methods.items():
-        if name.lower() in rivals:  # "ONS" too, as that is how a figure labels "ons"
-            raise ValueError(f"{name!r} is the name of a rival; rename yours, or drop that rival")
-        check_maker(make, f"method {name!r}")
+def _rounds_to_keep(checkpoints: Any, horizon: int) -> list[int]:
+    if checkpoints is None:
+        return runs.checkpoints(horizon).tolist()
+    given = [checkpoints] if isinstance(checkpoints, Real | str) else checkpoints
+    rounds = sorted({integer(t, "each of checkpoints") for t in given})
+    if not rounds or rounds[-1] > horizon:
+        raise ValueError(f"checkpoints must be one or more rounds from 1 to {horizon:,}")
+    return rounds
 
 
-def _grid(coefficients: Any, name: str) -> list[float]:
-    if isinstance(coefficients, Mapping):
-        coefficients = coefficients.get(name, ())
-    values = [coefficients] if isinstance(coefficients, Real | str) else list(coefficients)
-    if not values:
-        raise ValueError(f"coefficients has no value for {name!r}")
-    return list(dict.fromkeys(positive(c, "each of coefficients") for c in values))
+def _tuned(contest: Contest, grids: Grids, seeds: range, jobs: int) -> Grids:
+    """Each method's grid, cut down to its best c. Among equals that is the first."""
+    choices = {name: grid for name, grid in grids.items() if len(grid) > 1}
+    totals = {name: np.zeros(len(grid)) for name, grid in grids.items()}
+    for run, result in _results(contest, choices, seeds, jobs).items():
+        totals[run.method][run.place] += result["regret"]
+    return {name: [grid[totals[name].round(9).argmin()]] for name, grid in grids.items()}
 
 
-def _rival(name: str, scenario: Any, c: float) -> Any:
-    return METHODS[name](scenario, c)
+def _results(contest: Contest, grids: Grids, seeds: range, jobs: int) -> dict[Run, runs.Result]:
+    wanted = [
+        Run(name, c, seed, place)
+        for seed in seeds
+        for name, grid in grids.items()
+        for place, c in enumerate(grid)
+    ]
+    scenario = contest.scenario
+    # The sweep's cache holds the package's methods on the paper's scenario, at the usual rounds.
+    usual = contest.checkpoints == runs.checkpoints(scenario.horizon).tolist()
+    may_cache = usual and is_packaged_scenario(scenario)
+    swept = [run for run in wanted if may_cache and contest.is_packaged(run.method)]
+    played = [run for run in wanted if not (may_cache and contest.is_packaged(run.method))]
+
+    outcomes = play_all(contest, played, jobs)
+    _warn_of_a_leak(outcomes)
+    if not is_packaged_scenario(scenario):
+        _warn_of_scale([own for run, own in outcomes.items() if run.method not in contest.methods])
+    results = {run: outcome.result for run, outcome in outcomes.items()}
+    if swept:
+        table = sweep([runs.Setting(scenario, *run[:3], *contest.user) for run in swept], jobs)
+        results |= dict(zip(swept, table.to_dict("records"), strict=True))
+    return {run: results[run] for run in wanted}
 
 
-def _tasks_per_stream(streams: int, jobs: int) -> int:
-    """Each task draws its stream again, so there are only enough to keep every process busy."""
-    processes = effective_n_jobs(jobs)
-    return math.ceil(4 * processes / streams) if processes > 1 else 1
+def _warn_of_a_leak(outcomes: dict[Run, Outcome]) -> None:
+    leaks = sorted((run.method, run.seed) for run, own in outcomes.items() if own.had_the_answer)
+    for method, seed in dict(leaks).items():
+        warnings.warn(
+            f"method {method!r} starts out holding the hidden preference of seed {seed}, so its "
+            "regret there says nothing. This happens when a random start uses the same seed as "
+            f"the stream, as with default_rng({seed}); give it another, such as 2**32",
+            stacklevel=4,
+        )
 
 
-def _run_all(tasks: list[_Task], jobs: int) -> tuple[dict[Key, Result], float]:
-    """Every run's result, and the longest residual that the streams were seen to allow."""
-    results: dict[Key, Result] = {}
-    digests: dict[int, set[bytes]] = {task.seed: set() for task in tasks}
-    longest = 0.0
-    with bar(sum(len(task.entries) for task in tasks)) as progress:
-        for task, (finished, digest, length) in share_out(_run, tasks, jobs):
-            digests[task.seed].add(digest)
-            results |= finished
-            longest = max(longest, length)
-            progress.update(len(finished))
-    for seed, streams in digests.items():
-        if len(streams) > 1:
-            raise ValueError(
-                f"the scenario gave two different streams for seed {seed}; "
-                "draw(seed) must take all its randomness from the seed"
-            )
-    return results, longest
-
-
-def _run(task: _Task) -> tuple[dict[Key, Result], bytes, float]:
-    with one_thread():
-        try:
-            rounds = draw_stream(task.scenario, task.seed, task.feedback, task.level)
-            referee = Referee(rounds, task.seed, optimal=task.level == 0)
-        except Exception as error:
-            raise ValueError(f"the scenario, seed {task.seed}: {described(error)}") from error
-        results = {
-            (name, c, task.seed): referee.run(name, c, make, trusted)
-            for name, c, make, trusted in task.entries
-        }
-    digest = hashlib.sha1(rounds.contexts.tobytes() + rounds.utilities.tobytes()).digest()
-    return results, digest, _longest_residual(rounds)
-
-
-def _longest_residual(rounds: Stream) -> float:
-    """The length that a residual would reach if the advice were the choice of the round before."""
-    steps = np.linalg.norm(np.diff(rounds.chosen, axis=0), axis=1)
-    return float((steps * np.linalg.norm(rounds.contexts[1:], axis=1)).max(initial=0))
-
-
-def _warn_of_scale(longest: float) -> None:
+def _warn_of_scale(rivals: list[Outcome]) -> None:
     """c undoes a change of scale for CoRectron and OGD, but ONS's η, γ and radius are fixed."""
-    # The length is given to two digits, so dividing by it may leave up to 1.05.
-    if longest > 1.05 or 0 < longest < 0.1:
+    longest = max((outcome.longest_residual for outcome in rivals), default=0.0)
+    # This is only the longest that was seen, so a rescaled scenario may show a somewhat longer one.
+    if longest > 1.5 or 0 < longest < 0.1:
         warnings.warn(
             "the rivals are set for residuals of length up to 1, as in the paper, but in this "
             f"scenario they reach about {longest:.2g}; for a fair comparison, divide the actions "
             "or the contexts by that",
-            stacklevel=3,
+            stacklevel=4,
         )

@@ -9,25 +9,33 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from corectron.experiments.contest.own_scenario import check_scenario, draw_stream
+import numpy as np
+
+from corectron.experiments.contest.own_scenario import check_scenario, gives_rounds
+from corectron.experiments.contest.rounds import rounds_of
+from corectron.experiments.running.live_code import scenario_classes
 from corectron.experiments.writing.parameters import ParameterError
 
+FAULTS = (Exception, SystemExit)  # a reader's `sys.exit` must not end the caller
 _PACKAGE = str(Path(__file__).parents[2])
 
 
 def load_scenario(address: str, horizon: int, seed: int) -> Any:
     """The scenario at FILE.py:NAME, which is an object, or a class or function that makes one.
 
+    The package's own go by their names alone.
     It is given the `horizon` if it has an argument of that name, and is tried on the `seed`.
     """
-    found = _load(address, "scenario")
+    packaged = {kind.__name__: kind for kind in scenario_classes()}
+    found = packaged.get(address) or _load(address, "scenario")
     try:
-        if isinstance(found, type) or (callable(found) and not hasattr(found, "draw")):
-            takes_horizon = "horizon" in inspect.signature(found).parameters
+        is_scenario = hasattr(found, "draw") or gives_rounds(found)
+        if isinstance(found, type) or (callable(found) and not is_scenario):
+            takes_horizon = "horizon" in _signature(found).parameters
             found = found(horizon=horizon) if takes_horizon else found()
         check_scenario(found)
-        draw_stream(found, seed)
-    except Exception as error:
+        next(rounds_of(found, seed).play(lambda context: np.zeros(found.n)))
+    except FAULTS as error:
         raise ParameterError(f"scenario {address}: {_one_line(error)}") from error
     return found
 
@@ -38,7 +46,7 @@ def load_method(address: str, scenario: Any, c: float) -> Any:
     try:
         check_maker(make, name)
         check_learner(make(scenario.n, scenario.p, c), name)
-    except Exception as error:
+    except FAULTS as error:
         raise ParameterError(f"method {address}: {_one_line(error)}") from error
     return make
 
@@ -77,7 +85,7 @@ def _check_call(function: Any, wanted: str, *arguments: str) -> None:
     if not callable(function):
         raise ValueError(wanted)
     try:
-        signature = inspect.signature(function)
+        signature = _signature(function)
     except (TypeError, ValueError):  # compiled code may not say
         return
     names = list(signature.parameters)
@@ -89,6 +97,14 @@ def _check_call(function: Any, wanted: str, *arguments: str) -> None:
     # They are passed by position, so the right names in another order would be mixed up.
     if set(names[:3]) == set(arguments) and names[:3] != list(arguments):
         raise refusal
+
+
+def _signature(function: Any) -> inspect.Signature:
+    if sys.version_info >= (3, 14):  # it would evaluate annotations, whose names may not exist
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
 
 
 def _load(address: str, parameter: str) -> Any:
@@ -103,7 +119,7 @@ def _load(address: str, parameter: str) -> Any:
         raise ParameterError(f"{parameter}: there is no file {file}{where}")
     try:
         module = _run_file(path.resolve())
-    except (Exception, SystemExit) as error:
+    except FAULTS as error:
         raise ParameterError(f"{parameter}: cannot import {file}: {_one_line(error)}") from error
     if not hasattr(module, name):
         defined = [

@@ -1,112 +1,120 @@
-"""A reader's own scenario: checking what it gives, and making a stream of it."""
+"""A reader's own scenario: checking what it has, and what it gives."""
 
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.lib.mixins import NDArrayOperatorsMixin
-from numpy.typing import ArrayLike
 
 from corectron._support.checks import Array, integer, shaped
-from corectron.actions import ActionSet, Candidates, as_action_set
+from corectron._support.labels import Names, labels_of, order_of, require_order_of
+from corectron.actions import ActionSet, as_action_set
 from corectron.experiments import feedback
+from corectron.experiments.contest.listed import as_handed
 from corectron.experiments.runs import Stream
 
-PARTS = ("n", "p", "horizon", "actions", "draw")
-NO_CONTEXT = "a scenario with no context needs p = 1, and contexts that are all 1"
+NO_CONTEXT = "a scenario with no context needs p = 1"
 
 
-class Listed(Candidates, NDArrayOperatorsMixin):
-    """An array of actions, for a method that calls `argmax(scores)` or one that reads the rows."""
-
-    def __init__(self, rows: ArrayLike) -> None:
-        super().__init__(rows)
-        self.rows = read_only(np.asarray(rows, dtype=float))
-
-    def __getattr__(self, name: str) -> Any:
-        """What the array has, such as `shape`, `T` and `dot`."""
-        if name.startswith("_") or name == "rows":
-            raise AttributeError(name)
-        return getattr(self.rows, name)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.array(self.rows, dtype=dtype, copy=copy)
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        if any(out is self for out in options.get("out", ())):
-            raise ValueError("the array of actions is read-only")
-        arrays = [x.rows if isinstance(x, Listed) else x for x in inputs]
-        return getattr(ufunc, method)(*arrays, **options)
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.rows[index]
-
-    def contains(self, action: ArrayLike) -> bool:
-        exact = isinstance(action, np.ndarray) and action.tobytes() in self._members
-        return (exact and np.shape(action) == (self.n,)) or super().contains(action)
-
-    @cached_property
-    def _members(self) -> set[bytes]:
-        return {row.tobytes() for row in self.rows}
-
-
-def read_only(array: Array) -> Array:
-    copy = array.copy()
-    copy.flags.writeable = False
-    return copy
+def gives_rounds(scenario: Any) -> bool:
+    """Whether the scenario gives its rounds one by one, and not by `actions` and `draw`."""
+    has_draw = hasattr(scenario, "actions") and hasattr(scenario, "draw")
+    return not has_draw and callable(getattr(scenario, "rounds", None))
 
 
 def check_scenario(scenario: Any) -> None:
     """Refuse an object that lacks a part of a scenario. Nothing is drawn."""
     if isinstance(scenario, type):
         raise ValueError(f"scenario must be an object, not a class: try {scenario.__name__}()")
-    if missing := [part for part in PARTS if not hasattr(scenario, part)]:
+    sizes = ("n", "p", "horizon")
+    parts = sizes if gives_rounds(scenario) else (*sizes, "actions", "draw")
+    if missing := [part for part in parts if not hasattr(scenario, part)]:
         raise ValueError(
-            "a scenario needs n, p, horizon, actions and draw(seed), "
-            f"but {type(scenario).__name__} has no {', '.join(missing)}"
+            "a scenario needs n, p, horizon, and either rounds(seed, scores) or actions and "
+            f"draw(seed), but {type(scenario).__name__} has no {', '.join(missing)}"
         )
     if not scenario.p:
         raise ValueError(NO_CONTEXT)
-    for size in ("n", "p", "horizon"):
+    for size in sizes:
         integer(getattr(scenario, size), f"the scenario's {size}")
-    as_action_set(scenario.actions, scenario.n)
 
 
 def draw_stream(scenario: Any, seed: int, user: str = "optimal", level: float = 0.0) -> Stream:
-    """The rounds that `compare` plays on this seed. Unlike `runs.stream`, it keeps nothing."""
-    actions = scenario.actions
-    if not isinstance(actions, ActionSet) and not hasattr(actions, "contains"):
-        actions = Listed(actions)
+    """All the rounds of a scenario that has `draw`. Unlike `runs.stream`, it keeps nothing."""
     with seeded_globals(seed, 0):
         drawn = scenario.draw(seed)
         if not isinstance(drawn, tuple | list) or len(drawn) != 2:
             raise ValueError("draw(seed) must return two arrays, the contexts and the utilities")
         if drawn[0] is None:
-            raise ValueError(NO_CONTEXT)
+            raise ValueError(f"{NO_CONTEXT}, and contexts that are all 1")
+        actions = as_handed(scenario.actions, scenario.n)  # only now, as `draw` may have set them
+        offer = as_action_set(actions, scenario.n)
         contexts = shaped(drawn[0], (scenario.horizon, scenario.p), "the contexts (horizon × p)")
         utilities = shaped(drawn[1], (scenario.horizon, scenario.n), "the utilities (horizon × n)")
-        signs = as_action_set(actions, scenario.n).signs
-        if signs is not None and (utilities * signs < 0).any():
-            raise ValueError("some utilities have a sign that the action set rules out")
+        LabelOrder().check(scenario.actions, offer, *drawn)
+        check_signs(offer, utilities)
         chosen = feedback.choose(actions, utilities, user, level, seed)
     return Stream(actions, read_only(contexts), read_only(utilities), read_only(chosen))
+
+
+def check_signs(offer: ActionSet, utilities: Array) -> None:
+    if offer.signs is not None and (utilities * offer.signs < 0).any():
+        raise ValueError("some utilities have a sign that the action set rules out")
+
+
+class LabelOrder:
+    """Methods get plain arrays, so the labels of a scenario's tables must keep one order."""
+
+    def __init__(self) -> None:
+        self._latest: dict[str, Names] = {}
+
+    def check(self, actions: Any, offer: ActionSet, context: Any, utilities: Any) -> None:
+        if hasattr(utilities, "iloc"):  # a set may know its entries by several kinds of label
+            row = utilities.iloc[0] if utilities.ndim == 2 else utilities
+            require_order_of(offer, row, "utilities")
+        self._compare("actions", actions, ("actions", "utilities"))
+        self._compare("utilities", utilities, ("actions", "utilities"))
+        self._compare("contexts", context, ("contexts",))
+
+    def _compare(self, name: str, value: Any, others: tuple[str, ...]) -> None:
+        if not (labels := labels_of(value, -1)):
+            return
+        for other in others:
+            order = order_of(labels, self._latest.get(other, []))
+            if order and order != sorted(order):
+                raise ValueError(
+                    f"the labels of the {name} come in another order than those of the {other} "
+                    f"before them; reindex to {self._latest[other]!r:.200}"
+                )
+        self._latest[name] = labels
+
+
+def read_only(array: Array) -> Array:
+    copy = array.copy()
+    copy.setflags(write=False)
+    return copy
+
+
+def global_state() -> tuple[Any, Any]:
+    """The state of `random` and of `np.random`, in a form that == can compare."""
+    name, words, *rest = np.random.get_state()  # noqa: NPY002
+    return random.getstate(), (name, np.asarray(words).tolist(), *rest)
+
+
+def set_global_state(state: tuple[Any, Any]) -> None:
+    random.setstate(state[0])
+    np.random.set_state(state[1])  # noqa: NPY002
 
 
 @contextmanager
 def seeded_globals(*seed: int) -> Iterator[None]:
     """Seed `random` and `np.random`, so that code which draws from them can be rerun."""
-    before = random.getstate(), np.random.get_state()  # noqa: NPY002
+    before = global_state()
     words = np.random.SeedSequence(seed).generate_state(4)
     random.seed(words.tobytes())
     np.random.seed(words)  # noqa: NPY002
     try:
         yield
     finally:
-        random.setstate(before[0])
-        np.random.set_state(before[1])  # noqa: NPY002
+        set_global_state(before)

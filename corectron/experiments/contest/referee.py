@@ -1,164 +1,160 @@
-"""Runs of a reader's code on one stream, with every error and every dishonest run named."""
+"""One run of a method on a stream, with every error and every dishonest run named."""
 
-import copy
-from collections.abc import Callable
-from contextlib import suppress
+import os
+from collections.abc import Callable, Container, Iterable, Sequence
+from itertools import islice
+from math import isfinite, sqrt
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import ddot
 
-from corectron._support.checks import Array, vector
-from corectron.actions import TopM, as_action_set
-from corectron.experiments.contest.own_code import check_learner, described
-from corectron.experiments.contest.own_scenario import Listed, read_only, seeded_globals
-from corectron.experiments.contest.peeking import PeekingTests, Snapshots
-from corectron.experiments.runs import Result, Stream, result_of
-from corectron.learners.signs import clipped
+from corectron._support.checks import _FLOAT, Array, vector
+from corectron.experiments.contest.listed import FLOAT32
+from corectron.experiments.contest.own_code import FAULTS, described
+from corectron.experiments.contest.peeking import PeekingTests, holds_the_answer
+from corectron.experiments.contest.rounds import AlteredSet, Round, Rounds
+from corectron.experiments.runs import Result, result_of
 
-PROBES = 8  # questions that an action set must answer alike before and after a run
+
+class Run(NamedTuple):
+    method: str
+    c: Any
+    seed: int
+    place: int  # that of c in the method's grid
+
+    def __str__(self) -> str:
+        c = f"{self.c:g}" if isinstance(self.c, float) else self.c
+        return f"method {self.method!r} (c = {c}), seed {self.seed}"
+
+
+class Outcome(NamedTuple):
+    result: Result
+    checksum: float | None  # of the stream
+    longest_residual: float
+    had_the_answer: bool
+    process: int
+
+
+class MethodError(ValueError):
+    """An error that the method is to blame for. Any other in a run is the scenario's."""
 
 
 class Referee:
-    """Gives each run its own copy of the stream and of the actions, so none can harm another."""
+    """Plays the learner that `make` returns. A `trusted` one, the package's, is not tested."""
 
-    def __init__(self, rounds: Stream, seed: int, optimal: bool) -> None:
-        self._rounds, self._seed = rounds, seed
-        self._offer = as_action_set(rounds.actions, rounds.chosen.shape[1])
-        self._suboptimality = 0.0 if optimal else rounds.suboptimalities().sum()
-        scores = np.random.default_rng(0).standard_normal((PROBES, self._offer.n))
-        self._probes = clipped(scores, self._offer.signs)
-        self._answers = self._answers_of(rounds.actions)
-        self._answers_repeat = self._answers_alike(rounds.actions)  # a heuristic's may not
-        # Adding 0.0 turns −0.0 into 0.0, so that equal actions have equal bytes.
-        seen = np.vstack([rounds.chosen, self._answers]) + 0.0
-        distinct = {action.tobytes(): action for action in seen}
-        self._options = read_only(np.array(list(distinct.values())))
-        self._known_members = set(distinct)
-        self._previous_learner = None
-
-    def run(self, name: str, c: float, make: Callable[[], Any], trusted: bool) -> Result:
-        """The result of the learner that `make` returns. A `trusted` one is known not to peek."""
-        who = f"method {name!r} (c = {c:g}), seed {self._seed}"
-        rounds = self._own_copy()
-        rng = np.random.default_rng([self._seed, *c.as_integer_ratio()])
-        with seeded_globals(self._seed, 1):
-            try:
-                learner = make()
-            except Exception as error:
-                raise ValueError(f"{who}, before round 1: {described(error)}") from error
-            check_learner(learner, f"method {name!r}")
-            if learner is self._previous_learner:
-                raise ValueError(
-                    f"{who}, before round 1: this learner has already played the stream; "
-                    "each call with (n, p, c) must make a new one"
-                )
-            self._previous_learner = learner
-            snapshots = Snapshots(rounds, rng)
-            if trusted:
-                snapshots.wanted.clear()
-            advice, seconds = _play(learner, rounds, snapshots, who)
-            run_seconds = snapshots.run_seconds()
-            self._check_unaltered(rounds, who)
-            mistakes = self._mistakes(advice, who)
-            result = result_of(learner, self._rounds.regrets(advice), self._suboptimality, seconds)
-            tests = PeekingTests(rounds, advice, self._options, rng)
-            if not trusted and (evidence := tests.evidence(learner, make, snapshots, run_seconds)):
-                raise ValueError(
-                    f"{who}, {evidence}, so its advice depends on the user's choice; "
-                    "learn must decide on its advice before it reads chosen"
-                )
-        return result | {"mistakes": mistakes}
-
-    def _own_copy(self) -> Stream:
-        actions, contexts, utilities, chosen = self._rounds
-        if isinstance(actions, Listed):
-            actions = Listed(actions.rows)
-        else:
-            with suppress(Exception):  # a set that holds a solver may have to be shared
-                actions = copy.deepcopy(actions)
-        return Stream(actions, read_only(contexts), utilities, read_only(chosen))
-
-    def _check_unaltered(self, used: Stream, who: str) -> None:
-        for part in ("contexts", "chosen"):  # BLAS, for one, writes even to a read-only array
-            now, before = getattr(used, part), getattr(self._rounds, part)
-            if not np.array_equal(now, before):
-                t = (now != before).any(axis=1).argmax() + 1
-                raise ValueError(f"{who}, round {t}: it altered the shared stream's {part}")
-        altered_set = f"{who}: by round {len(used.chosen)} it had altered the shared action set"
+    def __init__(self, run: Run, make: Callable[[], Any], horizon: int, trusted: bool) -> None:
+        self._run, self._make, self._trusted = run, make, trusted
         try:
-            same = self._same_set(used.actions)
-        except Exception as error:
-            raise ValueError(altered_set) from error
-        if not same:
-            raise ValueError(altered_set)
+            self.learner = make()
+        except FAULTS as error:
+            raise MethodError(f"{run}, before round 1: {described(error)}") from error
+        self._tests = PeekingTests(horizon, np.random.default_rng([run.seed, run.place]))
+        self._regrets = np.zeros(horizon)
+        self._played = self._mistakes = 0
+        self._seconds = self._longest_residual = self._longest_choice = 0.0
+        self._had_the_answer = False
 
-    def _same_set(self, used: Any) -> bool:
-        """A set is judged by its answers, as it may keep counts or a warm start of its own."""
-        original = self._rounds.actions
-        if type(original) is TopM and (used.m, used.scale) != (original.m, original.scale):
-            return False
-        if type(original) is Listed and not np.array_equal(used.rows, original.rows):
-            return False
-        signs = np.asarray(as_action_set(used, self._offer.n).signs)
-        if not np.array_equal(signs, np.asarray(self._offer.signs)):
-            return False
-        return not self._answers_repeat or self._answers_alike(used)
-
-    def _answers_of(self, actions: Any) -> Array:
-        offer = as_action_set(actions, self._offer.n)
-        return np.array([offer.argmax(scores) for scores in self._probes])
-
-    def _answers_alike(self, actions: Any) -> bool:
-        # Values are compared, and not actions, as a tie may be broken in another way.
-        gaps = ((self._answers_of(actions) - self._answers) * self._probes).sum(axis=1)
-        return bool(abs(gaps).max() <= 1e-6 * abs(self._answers).max())
-
-    def _mistakes(self, advice: Array, who: str) -> int:
-        """How often the advice was not the user's choice. Advice not on offer is an error."""
-        chosen = self._rounds.chosen
-        differing = np.flatnonzero((advice != chosen).any(axis=1))
-        for t in differing.tolist():
-            action = advice[t]
-            if action.tobytes() in self._known_members:
-                continue
-            try:
-                on_offer = np.isfinite(action).all() and self._offer.contains(action)
-            except Exception as error:
-                raise ValueError(f"{who}, round {t + 1}: {described(error)}") from error
-            if not on_offer:
-                raise ValueError(
-                    f"{who}, round {t + 1}: its advice is not on offer. It returned "
-                    f"{_brief(action)}, where the user chose {_brief(chosen[t])}. "
-                    "learn must return an action, such as actions.argmax(scores)"
-                )
-            self._known_members.add(action.tobytes())
-        beyond_rounding = abs(advice[differing] - chosen[differing]) > 1e-7 * abs(chosen).max()
-        return int(beyond_rounding.any(axis=1).sum())
-
-
-def _play(learner: Any, rounds: Stream, snapshots: Snapshots, who: str) -> tuple[Array, float]:
-    """The learner's advice, and the seconds that it took."""
-    actions, advice, n = rounds.actions, np.empty(rounds.chosen.shape), rounds.chosen.shape[1]
-    start = perf_counter()
-    for t, (chosen, context) in enumerate(zip(rounds.chosen, rounds.contexts, strict=True)):
-        if t in snapshots.wanted:
-            paused = perf_counter()
-            snapshots.take(t, learner)
-            start += perf_counter() - paused
+    def play(self, rounds: Rounds, how_many: int | None = None) -> None:
         try:
-            action = learner.learn(actions, chosen, context)
-            if action is None:
+            moments = () if self._trusted else self._tests.moments
+            self._play(islice(rounds.play(self._scores), how_many), moments)
+        except MethodError:
+            raise
+        except AlteredSet:
+            altered = f"by round {self._played} it had altered the shared action set"
+            raise MethodError(f"{self._run}: {altered}") from None
+        except FAULTS as error:
+            where = f"the scenario, seed {self._run.seed}, round {self._played + 1}"
+            raise ValueError(f"{where}: {described(error)}") from error
+
+    def outcome(self, rounds: Rounds, checkpoints: Sequence[int]) -> Outcome:
+        """The result of a finished run, if it passes the tests for peeking."""
+        result = result_of(
+            self.learner, self._regrets, rounds.suboptimality, self._seconds, checkpoints
+        )
+        if not self._trusted and (evidence := self._evidence_of_peeking()):
+            raise MethodError(
+                f"{self._run}, {evidence}, so its advice depends on the user's choice; "
+                "learn must decide on its advice before it reads chosen"
+            )
+        result["mistakes"] = self._mistakes
+        noticed = (self._longest_residual, self._had_the_answer)
+        return Outcome(result, rounds.checksum, *noticed, os.getpid())
+
+    def _evidence_of_peeking(self) -> str | None:
+        guessed = self._tests.guessing_evidence(self.learner)
+        self.learner = None  # so that at most two of a large learner are held at once
+        if replayed := self._tests.replay_evidence(self._make):
+            return replayed
+        return guessed and f"after round {self._played}: {guessed}"
+
+    def _play(self, rounds: Iterable[Round], moments: Container[int]) -> None:
+        for t, this_round in enumerate(rounds):
+            actions, _, context, _, chosen = this_round
+            if t in moments:
+                self._tests.before(t, self.learner, actions)
+                if t == 0:
+                    self._had_the_answer = holds_the_answer(self.learner, this_round)
+            choice, circumstances = chosen.tobytes(), context.tobytes()
+            advice = self._advice(actions, chosen, context)
+            # BLAS, for one, writes even to a read-only array.
+            if chosen.tobytes() != choice or context.tobytes() != circumstances:
+                raise self._blame("it altered the shared stream's chosen or context")
+            if advice.tobytes() != choice:
+                self._count_against(advice, this_round)
+            if t in moments:
+                self._tests.after(t, this_round, advice)
+            self._played += 1
+
+    def _advice(self, actions: Any, chosen: Array, context: Array) -> Array:
+        try:
+            start = perf_counter()
+            advice = self.learner.learn(actions, chosen, context)
+            self._seconds += perf_counter() - start
+            if type(advice) is np.ndarray and (advice.dtype, advice.shape) == (
+                _FLOAT,
+                chosen.shape,
+            ):
+                return advice
+            if advice is None:
                 raise ValueError("learn returned None, but must return its advice")
-            if type(action) is not np.ndarray or action.shape != (n,):
-                action = vector(action, n, "the advice that learn returns")
-            advice[t] = action
-        except Exception as error:
-            message = f"{who}, round {t + 1}: {described(error)}"
+            return vector(advice, len(chosen), "the advice that learn returns")
+        except FAULTS as error:
+            message = described(error)
             if "read-only" in str(error):
                 message += "; a method may not alter the shared stream or actions, so copy them"
-            raise ValueError(message) from error
-    return advice, perf_counter() - start
+            raise self._blame(message) from error
+
+    def _count_against(self, advice: Array, this_round: Round) -> None:
+        """Record advice that was not the user's choice. Advice not on offer is an error."""
+        _, offer, context, utilities, chosen = this_round
+        missed = chosen - advice
+        squared = ddot(missed, missed)
+        if not (isfinite(squared) and (self._trusted or offer.contains(advice))):
+            raise self._blame(
+                f"its advice is not on offer. It returned {_brief(advice)}, where the user chose "
+                f"{_brief(chosen)}. learn must return an action, such as actions.argmax(scores)"
+            )
+        self._regrets[self._played] = np.einsum("i,i", utilities, missed)  # rounds as a sweep does
+        self._longest_choice = max(self._longest_choice, sqrt(ddot(chosen, chosen)))
+        if sqrt(squared) > FLOAT32 * self._longest_choice:
+            self._mistakes += 1
+            length = sqrt(squared * ddot(context, context))
+            self._longest_residual = max(self._longest_residual, length)
+
+    def _scores(self, context: Any) -> Array:
+        """What an adversary asks for."""
+        if not callable(getattr(self.learner, "scores", None)):
+            raise self._blame("this scenario is an adversary, so it needs a method scores(context)")
+        try:
+            return vector(self.learner.scores(context), None, "what scores returns").copy()
+        except FAULTS as error:
+            raise self._blame(described(error)) from error
+
+    def _blame(self, message: str) -> MethodError:
+        return MethodError(f"{self._run}, round {self._played + 1}: {message}")
 
 
 def _brief(action: Array) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
@@ -15,6 +16,13 @@ from corectron.experiments.feedback import NOISY
 from corectron.experiments.runs import checkpoints
 from corectron.experiments.writing.statistics import best, interval
 from corectron.experiments.writing.wording import numeral
+
+FONT, UNNAMED = "DejaVu Sans", "your method"
+
+
+def can_draw(text: str) -> bool:
+    letters = get_font(findfont(FONT)).get_charmap()
+    return all(ord(letter) in letters for letter in text)
 
 
 class Style(NamedTuple):
@@ -37,7 +45,7 @@ class _Styles(dict[str, Style]):
             self._unlisted.append(method)
         lap, place = divmod(self._unlisted.index(method), len(self.SPARE))
         # Matplotlib reads $ as mathematics, and drops a label that starts with _ from a legend.
-        label = method.replace("$", r"\$")
+        label = method.replace("$", r"\$") if can_draw(method) else UNNAMED
         label = f" {label}" if label.startswith("_") else label
         return Style(label, *self.SPARE[place], ("-", "--", ":")[lap % 3])
 
@@ -87,7 +95,7 @@ LABELS = {
 def panels(rows: int = 1, columns: int = 1, height: float = 3.0, **options: Any) -> Any:
     """Axes in a figure narrow enough for a phone. The book inverts it in the dark theme."""
     plt.rcdefaults()  # a matplotlibrc must not change a figure, which may be cached
-    sns.set_theme(style="whitegrid", palette="colorblind", font="DejaVu Sans", font_scale=0.95)
+    sns.set_theme(style="whitegrid", palette="colorblind", font=FONT, font_scale=0.95)
     plt.rcParams.update({"grid.color": "0.9", "legend.fontsize": 9.5, "lines.markersize": 5})
     size = (5.4, height * rows)
     return plt.subplots(rows, columns, figsize=size, dpi=110, layout="constrained", **options)[1]
@@ -247,6 +255,6 @@ def by_family(ax: Axes, found: pd.DataFrame, x: str, limit: float = 1, **axis: A
 
 def over_time(runs: pd.DataFrame) -> pd.DataFrame:
     """One row per run and checkpoint, with the regret so far."""
-    rounds = [checkpoints(horizon) for horizon in runs.horizon]
+    rounds = runs.get("checkpoints", [checkpoints(horizon) for horizon in runs.horizon])
     long = runs.assign(round=rounds, regret=runs.curve).explode(["round", "regret"])
     return long.astype({"round": int, "regret": float})

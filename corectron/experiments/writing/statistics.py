@@ -49,14 +49,15 @@ def paired(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") ->
 def best(runs: pd.DataFrame, method: str, column: str = "regret") -> pd.DataFrame:
     """A method's runs at the c with the lowest mean; among equals, the smallest c."""
     own = runs[runs.method == method]
-    return own[own.c == own.groupby("c")[column].mean().round(9).idxmin()]
+    winner = own.groupby("c")[column].mean().round(9).idxmin()
+    return own[own.c.isin([winner])]  # with ==, a tuple of settings would be read as a column
 
 
 def by_seed(
     runs: pd.DataFrame, method: str, c: float | None = None, column: str = "regret"
 ) -> Array:
     """A method's values at c, or at its best c, in the order of the seeds."""
-    own = best(runs, method) if c is None else runs[(runs.method == method) & (runs.c == c)]
+    own = best(runs, method) if c is None else runs[(runs.method == method) & runs.c.isin([c])]
     return own.sort_values("seed")[column].to_numpy(float)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from corectron.actions import ActionSet
 
 SMALL = 1024  # bytes; a smaller object is not worth tracking, and counts wherever it is found
-_PROGRAM = (type, ModuleType, CodeType, FrameType)  # these exist whether or not we refer to them
+PROGRAM = (type, ModuleType, CodeType, FrameType)  # these exist whether or not we refer to them
 
 
 @dataclass(eq=False, slots=True)
@@ -39,19 +39,19 @@ class Footprint:
 
         A large object, an action set, and whatever holds one of those each become a part.
         """
-        top = Part(root, _own_bytes(root))
+        top = Part(root, own_bytes(root))
         seen = {id(root)}
         new_parts: dict[int, Part] = {}
-        path = [(top, _contents(root))]  # a stack, as recursion would fail on a long chain
+        path = [(top, contents(root))]  # a stack, as recursion would fail on a long chain
         while path:
             part, unvisited = path[-1]
             if unvisited:
                 value = unvisited.pop()
                 if known := self._held.get(id(value)) or new_parts.get(id(value)):
                     part.inner.append(known)
-                elif id(value) not in seen and not isinstance(value, _PROGRAM):
+                elif id(value) not in seen and not isinstance(value, PROGRAM):
                     seen.add(id(value))
-                    path.append((Part(value, _own_bytes(value)), _contents(value)))
+                    path.append((Part(value, own_bytes(value)), contents(value)))
                 continue
             path.pop()
             if path:
@@ -86,13 +86,13 @@ class Footprint:
                 parts += part.inner
 
 
-def _own_bytes(value: Any) -> int:
+def own_bytes(value: Any) -> int:
     if isinstance(type(value).__sizeof__, FunctionType):  # pandas would add in its contents
         return object.__sizeof__(value)
     return sys.getsizeof(value, 0)
 
 
-def _contents(value: Any) -> list[Any]:
+def contents(value: Any) -> list[Any]:
     """The objects that `value` keeps alive."""
     if isinstance(value, np.ndarray):
         entries = np.asarray(value).ravel().tolist() if value.dtype == object else []
