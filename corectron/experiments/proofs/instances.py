@@ -15,6 +15,7 @@ from corectron.actions import Candidates
 from corectron.experiments.proofs.models import MODELS, Model, P
 from corectron.experiments.running.progress import bar
 from corectron.experiments.runs import Stream, play
+from corectron.experiments.scenarios import near_tie
 
 FAMILIES = (
     "generic",
@@ -87,23 +88,6 @@ class Backwards(Candidates):
         return super()._best(-scores)
 
 
-def adversary(scores: Array, wish: Array, spare: Array) -> Array:
-    """Two opposite actions that the learner can barely tell apart, and the user can.
-
-    The user, maximising `wish`, takes the first, and the learner just prefers the second. The
-    random vector `spare` supplies a direction where the scores are zero, or exactly right.
-    """
-
-    def unit(v: Array) -> Array:
-        return v / (np.linalg.norm(v) or 1)
-
-    favoured = unit(scores if scores.any() else spare)
-    x = unit(wish) + 1e-7 * spare
-    for _ in range(2):  # the second pass removes what rounding left of the first
-        x = unit(x - (x @ favoured) * favoured)
-    return np.outer([0.5, -0.5], x - 1e-9 * favoured)
-
-
 def _contexts_and_sets(
     family: str, horizon: int, n: int, rng: np.random.Generator, draw: Callable[..., Array]
 ) -> tuple[Array, Array]:
@@ -167,7 +151,7 @@ def instance(
         elif user == "adversarial" and t < 0.75 * horizon and scores[t] @ u > 0:
             wish = -u
         if family == "adversary":
-            actions = adversary(scores[t], wish, actions[0])
+            actions = near_tie(scores[t], wish, actions[0])
         actions = scale * actions
         if thin != 1 and u.any():
             actions = actions - (1 - thin) * np.outer(actions @ u, u / (u @ u))
