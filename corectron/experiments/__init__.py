@@ -5,6 +5,8 @@ The loose modules say what is played, and make one run of it:
     feedback.py    what the user chooses
     methods.py     how a name and a coefficient c become a learner
     variants.py    small changes to the paper's methods
+    rivals.py      the strong rivals that are not among the package's learners
+    guard.py       any rule, with CoRectron's guarantee
     runs.py        one run
 
 Each folder's docstring says what belongs there:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import sqrt
+from typing import Any
 
 from corectron import (
     KONS,
@@ -16,8 +17,10 @@ from corectron import (
     MetaGrad,
     VariableMetric,
 )
+from corectron.experiments.guard import Guarded
+from corectron.experiments.rivals import Gaussian, Logistic, Revocable
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.variants import LiteralKONS, WithIntercept
+from corectron.experiments.variants import LiteralKONS, UnsavedRehearsed, WithIntercept
 from corectron.learners.base import Learner
 
 
@@ -41,7 +44,11 @@ def _fourier(s: Scenario, c: float, features: int) -> Learner:
     )
 
 
-METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
+def _guarded(rule: str, s: Scenario, c: float) -> Guarded:
+    return Guarded(METHODS[rule](s, c), s.n, s.p, lam=1, kappa=1)
+
+
+METHODS: dict[str, Callable[[Scenario, float], Any]] = {
     "corectron-l": lambda s, c: CoRectron(s.n, s.p, lam=_ridge(s, c)),
     "corectron-k": lambda s, c: KernelCoRectron(s.n, _rbf(s), lam=_ridge(s, c)),
     "ons": lambda s, c: ONS(s.n, s.p, eps=_ridge(s, c)),
@@ -65,10 +72,19 @@ METHODS: dict[str, Callable[[Scenario, float], Learner]] = {
     "averaged-k": lambda s, c: Averaged(METHODS["corectron-k"](s, c)),
     "fourier-50": lambda s, c: _fourier(s, c, 50),
     "fourier-100": lambda s, c: _fourier(s, c, 100),
+    "rehearsed-l": lambda s, c: UnsavedRehearsed(METHODS["corectron-l"](s, c), repeats=200),
+    "gaussian": lambda s, c: Gaussian(s.n, s.p, noise=c),
+    "revocable": lambda s, c: Revocable(s.n, s.p, kappa=c),
+    "logistic": lambda s, c: Logistic(s.n, s.p, rate=c),
+    "guarded-gaussian": lambda s, c: _guarded("gaussian", s, c),
+    "guarded-variable-metric": lambda s, c: _guarded("variable-metric", s, c),
+    "guarded-averaged": lambda s, c: _guarded("averaged-l", s, c),
+    "guarded-revocable": lambda s, c: _guarded("revocable", s, c),
 }
 # The ones that a reader is told of. The rest are variants, each of which serves one page.
 RIVALS = (
     *("corectron-l", "corectron-k", "ons", "kons", "ogd", "lightons", "metagrad"),
-    *("variable-metric", "averaged-l", "averaged-k"),
+    *("variable-metric", "averaged-l", "averaged-k", "rehearsed-l"),
+    *("gaussian", "revocable", "logistic"),
 )
 PACKAGED = tuple(METHODS)  # a reader may add entries, whose runs are never cached
