@@ -99,7 +99,10 @@ def download(numbers: pd.DataFrame, name: str) -> None:
     csv = as_csv(numbers, "%.10g")
     address = f"data:text/csv;base64,{base64.b64encode(csv.encode()).decode()}"
     link = f'<a download="{escape(name)}" href="{address}">{escape(name)}</a>'
-    shown = {"text/html": f"<p>Download these numbers: {link}</p>"}
+    # A browser shows no <template>. In a notebook that it does not trust, JupyterLab strips both
+    # the link's address and that tag, so the advice appears only where the link is dead.
+    advice = "<template> (run the notebook first, to make this link work)</template>"
+    shown = {"text/html": f"<p>Download these numbers: {link}{advice}</p>"}
     display(shown, metadata={"download": name}, raw=True)
 
 
