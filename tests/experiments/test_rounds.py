@@ -121,6 +121,13 @@ def test_a_fixed_set_is_a_special_case(fixed, feedback, level):
     assert first.suboptimality.tolist() == pytest.approx(second.suboptimality.tolist())
 
 
+def test_rounds_take_the_place_of_draw_unless_they_mean_something_else():
+    changing = type("Changing", (Shop,), {"rounds": Market.rounds, "offer": staticmethod(np.array)})
+    helper = type("Helper", (Shop,), {"rounds": lambda self, seed: None})
+    assert alone(Perceptron, changing()).curve.equals(alone(Perceptron, Market()).curve)
+    assert alone(Perceptron, helper()).curve.equals(alone(Perceptron, Shop()).curve)
+
+
 @pytest.mark.parametrize("offer", [np.array, Oracle])
 def test_a_stream_is_drawn_once_for_each_seed(offer):
     drawn = []

@@ -65,5 +65,6 @@ def as_handed(actions: Any, n: int) -> Any:
     if type(actions) is Candidates:
         return Listed(actions._rows, n)
     if isinstance(actions, list | tuple) or hasattr(actions, "__array__"):
-        return actions if hasattr(actions, "contains") else Listed(actions, n)
+        if not hasattr(actions, "contains"):  # in C order, so that its ties always round alike
+            return Listed(np.ascontiguousarray(floats(actions, "actions")), n)
     return actions

@@ -1,17 +1,13 @@
 """A reader's own scenario: checking what it has, and what it gives."""
 
-import random
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
-
-import numpy as np
 
 from corectron._support.checks import Array, integer, shaped
 from corectron._support.labels import Names, labels_of, order_of, require_order_of
 from corectron.actions import ActionSet, as_action_set
 from corectron.experiments import feedback
 from corectron.experiments.contest.listed import as_handed
+from corectron.experiments.contest.seeding import seeded_globals
 from corectron.experiments.runs import Stream
 
 NO_CONTEXT = "a scenario with no context needs p = 1"
@@ -19,8 +15,12 @@ NO_CONTEXT = "a scenario with no context needs p = 1"
 
 def gives_rounds(scenario: Any) -> bool:
     """Whether the scenario gives its rounds one by one, and not by `actions` and `draw`."""
-    has_draw = hasattr(scenario, "actions") and hasattr(scenario, "draw")
-    return not has_draw and callable(getattr(scenario, "rounds", None))
+    rounds = getattr(scenario, "rounds", None)
+    if hasattr(scenario, "actions") and hasattr(scenario, "draw"):
+        # Beside those, `rounds` may be a helper that means something else.
+        code = getattr(rounds, "__code__", None)
+        return code is not None and "scores" in code.co_varnames[: code.co_argcount]
+    return callable(rounds)
 
 
 def check_scenario(scenario: Any) -> None:
@@ -94,27 +94,3 @@ def read_only(array: Array) -> Array:
     copy = array.copy()
     copy.setflags(write=False)
     return copy
-
-
-def global_state() -> tuple[Any, Any]:
-    """The state of `random` and of `np.random`, in a form that == can compare."""
-    name, words, *rest = np.random.get_state()  # noqa: NPY002
-    return random.getstate(), (name, np.asarray(words).tolist(), *rest)
-
-
-def set_global_state(state: tuple[Any, Any]) -> None:
-    random.setstate(state[0])
-    np.random.set_state(state[1])  # noqa: NPY002
-
-
-@contextmanager
-def seeded_globals(*seed: int) -> Iterator[None]:
-    """Seed `random` and `np.random`, so that code which draws from them can be rerun."""
-    before = global_state()
-    words = np.random.SeedSequence(seed).generate_state(4)
-    random.seed(words.tobytes())
-    np.random.seed(words)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        set_global_state(before)

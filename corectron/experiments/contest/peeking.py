@@ -20,8 +20,9 @@ import numpy as np
 from corectron._support.checks import Array
 from corectron.actions import ActionSet
 from corectron.experiments.contest.listed import FLOAT32
-from corectron.experiments.contest.own_scenario import read_only, seeded_globals
+from corectron.experiments.contest.own_scenario import read_only
 from corectron.experiments.contest.rounds import Round
+from corectron.experiments.contest.seeding import seeded_globals
 from corectron.learners.beyond.footprint import PROGRAM, contents, own_bytes
 from corectron.learners.signs import clipped
 

@@ -11,9 +11,9 @@ from functools import partial
 from typing import Any
 
 from corectron.experiments.contest.own_code import FAULTS, check_learner, described
-from corectron.experiments.contest.own_scenario import seeded_globals
 from corectron.experiments.contest.referee import MethodError, Outcome, Referee, Run
 from corectron.experiments.contest.rounds import Rounds, rounds_of
+from corectron.experiments.contest.seeding import seeded_globals
 from corectron.experiments.methods import METHODS, PACKAGED
 from corectron.experiments.running.live_code import scenario_classes
 from corectron.experiments.running.progress import bar

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import repeat
 from math import isclose
+from sys import getsizeof
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ from corectron.actions import ActionSet, TopM, as_action_set
 from corectron.experiments import feedback
 from corectron.experiments.contest import own_scenario
 from corectron.experiments.contest.listed import Listed, as_handed
-from corectron.experiments.contest.own_scenario import NO_CONTEXT, read_only, seeded_globals
+from corectron.experiments.contest.own_scenario import NO_CONTEXT, read_only
+from corectron.experiments.contest.seeding import seeded_globals, with_own_globals
 
 # The actions as a method gets them, the same for the referee, the context, the utilities, and the
 # user's choice.
@@ -24,6 +26,7 @@ Round = tuple[Any, ActionSet, Array, Array, Array]
 Scores = Callable[[Any], Array]
 
 KEPT_BYTES = 16 * 2**20  # a longer stream is drawn again for each run, so that memory stays flat
+ROUND_BYTES = 500  # what Python takes for a kept round, besides its numbers
 NO_CONTEXT_VECTOR = read_only(np.ones(1))
 
 
@@ -72,18 +75,31 @@ def _outline(actions: Any) -> list[Any]:
 
 
 class _Kept(NamedTuple):
-    actions: bytes  # pickled, as the scenario may change the object after it has yielded it
+    frozen: Array | bytes  # the set, which the scenario may change after it has yielded it
     context: Array
     utilities: Array
     chosen: Array
     best_utility: float
 
+    def thawed(self) -> Round:
+        n = len(self.chosen)
+        actions = pickle.loads(self.frozen) if type(self.frozen) is bytes else Listed(self.frozen)
+        return actions, as_action_set(actions, n), self.context, self.utilities, self.chosen
+
     def answers_as_it_did(self) -> bool:
         """A set that reads a global, or an attribute of its class, has moved on since."""
         with suppress(Exception):
-            offer = as_action_set(pickle.loads(self.actions), len(self.chosen))
+            _, offer, *_ = self.thawed()
             return isclose(self.utilities @ offer.argmax(self.utilities), self.best_utility)
         return False
+
+
+def _frozen(actions: Any) -> Array | bytes | None:
+    if type(actions) is Listed:
+        return actions.rows.copy(order="K")
+    with suppress(Exception):  # unlike a deep copy, this fails on a closure, which would go stale
+        return pickle.dumps(actions)
+    return None
 
 
 class ChangingRounds:
@@ -101,12 +117,7 @@ class ChangingRounds:
         self._may_keep, self._reacts = shared, False
 
     def play(self, scores: Scores) -> Iterator[Round]:
-        return self._replayed() if self._kept else self._drawn(scores)
-
-    def _replayed(self) -> Iterator[Round]:
-        for pickled, context, utilities, chosen, _ in self._kept:
-            actions = pickle.loads(pickled)
-            yield actions, as_action_set(actions, len(chosen)), context, utilities, chosen
+        return map(_Kept.thawed, self._kept) if self._kept else self._drawn(scores)
 
     def _drawn(self, scores: Scores) -> Iterator[Round]:
         def watched_scores(context: Any = None) -> Array:
@@ -115,16 +126,16 @@ class ChangingRounds:
 
         kept, size, checksum, lost = [], 0, 0.0, 0.0
         checked = self._checked(watched_scores)
-        for this_round, slip in _with_own_globals(checked, self._seed):
+        for this_round, slip in with_own_globals(checked, self._seed):
             actions, _, context, utilities, chosen = this_round
             utility = ddot(utilities, chosen)
             checksum += ddot(context, context) + abs(utility)
             lost += slip
-            if self._may_keep:
-                pickled = _pickled(actions)
-                kept.append(_Kept(pickled, context, utilities, chosen, utility + slip))
-                size += len(pickled) + context.nbytes + 2 * chosen.nbytes
-                self._may_keep = bool(pickled) and size <= KEPT_BYTES
+            frozen = _frozen(actions) if self._may_keep else None
+            if frozen is not None:
+                kept.append(_Kept(frozen, context, utilities, chosen, utility + slip))
+                size += getsizeof(frozen) + context.nbytes + 2 * chosen.nbytes + ROUND_BYTES
+            self._may_keep = frozen is not None and size <= KEPT_BYTES
             yield this_round
         self.suboptimality, self.checksum = lost, None if self._reacts else checksum
         sample = kept[:: 1 + len(kept) // 16]
@@ -166,32 +177,6 @@ def _context(given: Any, p: int) -> Array:
 
 def _may_have_labels(value: Any) -> bool:
     return type(value) is not np.ndarray and hasattr(value, "__array__")
-
-
-def _pickled(actions: Any) -> bytes:
-    """The set as it is now, or nothing. Unlike a deep copy, this fails on a closure."""
-    with suppress(Exception):
-        return pickle.dumps(actions)
-    return b""
-
-
-def _with_own_globals(steps: Iterator[Any], seed: int) -> Iterator[Any]:
-    """If the first step draws from `np.random` or `random`, every step gets a state of its own."""
-    with seeded_globals(seed, 0):
-        untouched = own_scenario.global_state()
-        step, own = next(steps), own_scenario.global_state()
-    yield step
-    if own == untouched:  # swapping the states takes longer than most rounds
-        yield from steps
-        return
-    while True:
-        learners = own_scenario.global_state()
-        own_scenario.set_global_state(own)
-        step, own = next(steps, None), own_scenario.global_state()
-        own_scenario.set_global_state(learners)
-        if step is None:
-            return
-        yield step
 
 
 Rounds = FixedRounds | ChangingRounds
