@@ -11,13 +11,22 @@ PYTEST := $(ONE_THREAD) $(KEEP_BYTECODE) $(BIN)/pytest -n auto --maxprocesses 4 
 LOCK_FITS := (3, 11) <= sys.version_info < (3, 15)
 LOCK_NEEDS := The locked libraries need Python 3.11 to 3.14; try make PYTHON=python3.13
 
-.PHONY: book preview lab lint quick test notebooks lock
+.PHONY: book preview pdf lab lint quick test notebooks lock
+
+# An environment refers to the folder that it was made in, so a copied or renamed one is made anew.
+ifneq ($(shell cat $(READY) 2>/dev/null),$(CURDIR))
+.PHONY: $(READY)
+DISCARD := rm -rf .venv
+endif
 
 book: $(READY)
 	$(BIN)/corectron book
 
 preview: $(READY)
 	$(BIN)/corectron book --stored
+
+pdf: $(READY)
+	$(BIN)/corectron book --pdf --stored
 
 lab: .venv/.lab
 	$(BIN)/jupyter lab --config tools/lab/config.py
@@ -47,9 +56,10 @@ lock:
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if $(LOCK_FITS) else "$(LOCK_NEEDS)")'
+	$(DISCARD)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.lock --editable '.[book,cluster,dev]'
-	touch $@
+	pwd -P > $@
 
 .venv/.lab: $(READY) requirements-lab.lock
 	$(BIN)/pip install --quiet --constraint requirements.lock --requirement requirements-lab.lock --editable '.[lab]'

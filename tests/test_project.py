@@ -1,9 +1,12 @@
 """The files that describe the project agree with each other."""
 
 import re
+import shutil
+import subprocess
 import tomllib
 
 import numpy as np
+import pytest
 import yaml
 from numpy.testing import assert_allclose
 from packaging.requirements import Requirement
@@ -16,6 +19,15 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = [item for extra in PROJECT["optional-dependencies"].values() for item in extra]
 DECLARED = {Requirement(item) for item in PROJECT["dependencies"] + EXTRAS}
 README_EXAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+# Stands in for Python. As in a real environment, the commands know only where they were made.
+MAKES_AN_ENVIRONMENT = """#!/bin/sh
+[ "$2" = venv ] && [ ! -d .venv ] || exit 0
+mkdir -p .venv/bin
+for name in pip corectron jupyter ruff mypy pytest python; do
+  printf '#!/bin/sh\\necho "%s"' "$(pwd -P)" > .venv/bin/$name
+done
+chmod +x .venv/bin/*
+"""
 
 
 def test_the_conda_environment_is_in_step_with_pyproject():
@@ -31,6 +43,27 @@ def test_the_lock_holds_only_names_and_versions_and_satisfies_pyproject():
     locked = {canonicalize_name(name): version for name, version in (x.split("==") for x in lines)}
     for requirement in DECLARED:
         assert locked[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+@pytest.mark.parametrize("move", [shutil.copytree, shutil.move])
+@pytest.mark.parametrize("target", ["book", "preview", "pdf", "lab", "test", "notebooks"])
+def test_a_copied_or_renamed_checkout_uses_its_own_code(target, move, tmp_path):
+    first, second, stand_in = tmp_path / "first", tmp_path / "the second", tmp_path / "python"
+    stand_in.write_text(MAKES_AN_ENVIRONMENT)
+    stand_in.chmod(0o755)
+    first.mkdir()
+    for path in (ROOT / "Makefile", ROOT / "pyproject.toml", *ROOT.glob("*.lock")):
+        shutil.copy2(path, first)
+
+    def folders_used(checkout):
+        command = ["make", "--silent", "--no-print-directory", target, f"PYTHON={stand_in}"]
+        return subprocess.check_output(command, cwd=checkout, text=True).splitlines()
+
+    assert set(folders_used(first)) == {str(first)}
+    move(first, second)
+    with_installing = folders_used(second)
+    assert set(with_installing) == {str(second)}
+    assert len(folders_used(second)) < len(with_installing)
 
 
 def test_importing_the_package_needs_numpy_and_scipy_only():
