@@ -64,7 +64,8 @@ def as_handed(actions: Any, n: int) -> Any:
     """A scenario's actions as a method gets them: an action set as it is, or an array `Listed`."""
     if type(actions) is Candidates:
         return Listed(actions._rows, n)
-    if isinstance(actions, list | tuple) or hasattr(actions, "__array__"):
-        if not hasattr(actions, "contains"):  # in C order, so that its ties always round alike
-            return Listed(np.ascontiguousarray(floats(actions, "actions")), n)
+    is_array = isinstance(actions, list | tuple) or hasattr(actions, "__array__")
+    if is_array and not hasattr(actions, "contains"):
+        rows = np.ascontiguousarray(floats(actions, "actions"))  # so that ties always round alike
+        return Listed(rows, n)
     return actions
