@@ -19,6 +19,7 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
 from corectron.experiments.running.progress import LISTENING, MIME
+from corectron.pages.surroundings import kernel_environment
 
 # -P keeps the launcher's neighbours from hiding other modules. The launcher adds the notebook's.
 _LAUNCH = ["-P", str(Path(__file__).with_name("launcher.py")), "--HistoryManager.enabled=False"]
@@ -27,7 +28,9 @@ _LAUNCH = ["-P", str(Path(__file__).with_name("launcher.py")), "--HistoryManager
 class _OwnPython(KernelSpecManager):
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         argv = [sys.executable, *_LAUNCH, "-f", "{connection_file}"]
-        return KernelSpec(argv=argv, metadata={"supported_encryption": "curve"})
+        local = {"provisioner_name": "local-provisioner"}  # whatever Jupyter's default is here
+        metadata = {"supported_encryption": "curve", "kernel_provisioner": local}
+        return KernelSpec(argv=argv, metadata=metadata)
 
 
 class Execution(NotebookClient):
@@ -63,7 +66,8 @@ class Execution(NotebookClient):
         finished = False
         try:
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            env = os.environ | {LISTENING: "1", "CORECTRON_BESIDE": str(self.beside.resolve())}
+            env = kernel_environment()
+            env |= {LISTENING: "1", "CORECTRON_BESIDE": str(self.beside.resolve())}
             await manager.start_kernel(cwd=self.folder, env=env, **quiet)
             group = getattr(manager.provisioner, "pgid", None)
             try:

@@ -1,14 +1,25 @@
-"""Start a kernel that ends, with its workers, when the command that started it is killed."""
+"""Start a kernel that reads none of a reader's settings, and ends when its command is killed."""
 
 import os
 import signal
 import sys
 import threading
 import time
+from contextlib import chdir
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from ipykernel.kernelapp import launch_new_instance
+from ipykernel.kernelapp import IPKernelApp
+
+
+class PlainKernel(IPKernelApp):
+    def load_config_file(self, *_: Any, **__: Any) -> None:
+        """Read no profile: not the reader's, the environment's or the system's."""
+
+    def init_code(self) -> None:
+        """Run no start-up file."""
 
 
 def _watch(parent: int, connection_file: str) -> None:
@@ -35,4 +46,7 @@ if __name__ == "__main__":
         owner = int(os.environ.pop("JPY_PARENT_PID"))
         threading.Thread(target=_watch, args=(owner, sys.argv[-1]), daemon=True).start()
     _set_import_path(os.environ.pop("CORECTRON_BESIDE"))
-    launch_new_instance()
+    if os.path.exists("matplotlibrc"):  # in the current folder, it would overrule MATPLOTLIBRC
+        with chdir(Path(__file__).parent):
+            import_module("matplotlib")
+    PlainKernel.launch_instance()

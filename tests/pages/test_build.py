@@ -111,12 +111,54 @@ def test_the_fingerprint_follows_code_modules_data_and_libraries(tmp_path, monke
     assert key() != before
 
 
-def test_the_fingerprint_follows_a_file_named_with_one_of_its_classes(tmp_path):
-    keys = set()
-    for source in ("Mine = 1", "Mine = 2"):
-        (tmp_path / "mine.py").write_text(source)
-        keys.add(fingerprints.fingerprint(['method = "mine.py:Mine"'], tmp_path))
-    assert len(keys) == 2
+@pytest.mark.parametrize(
+    ("cell", "chain"),
+    [
+        ("import a.b", {"book/a/b.py": "from . import c", "book/a/c.py": ""}),
+        ("import a.b.c", {"book/a/b/c.py": "from ..d.e import f", "book/a/d/e.py": ""}),
+        ("from a import *", {"book/a/__init__.py": "__all__ = ['b']", "book/a/b.py": ""}),
+        ("import corectron.a", {"corectron/a.py": "from .b import c", "corectron/b.py": ""}),
+        (
+            "method = '../lab/mine.py:Mine'",
+            {
+                "lab/mine.py": "from tools.a import f",
+                "lab/tools/__init__.py": "from .b import g",
+                "lab/tools/b.py": "import shared",
+                "lab/shared.py": "Path(__file__).with_name('prior.csv')",
+                "lab/prior.csv": "",
+            },
+        ),
+        ("sys.path.append('../lab'); import a", {"lab/a.py": ""}),
+        ("import_module('a')", {"book/a.py": ""}),
+        ("import a", {"on_the_path/a.py": ""}),
+        ("", {"on_the_path/sitecustomize.py": ""}),
+    ],
+)
+def test_the_fingerprint_follows_every_way_to_a_readers_file(cell, chain, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "on_the_path"))
+    files = {tmp_path / name: text for name, text in (chain | {"book/unused.py": ""}).items()}
+    for path, text in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+
+    def key():
+        return fingerprints.fingerprint([cell], tmp_path / "book", tmp_path / "corectron")
+
+    for path, text in files.items():
+        before = key()
+        path.write_text(text + "\n# changed")
+        assert (key() == before) == (path.name == "unused.py")
+
+
+@pytest.mark.parametrize(
+    ("name", "matters"),
+    [("MY_SIZE", True), ("OPENBLAS_CORETYPE", True), ("COLUMNS", False), ("EDITOR", False)],
+)
+def test_the_fingerprint_holds_the_variables_that_matter(name, matters, tmp_path, monkeypatch):
+    code = ["os.getenv('MY_SIZE'), os.getenv('COLUMNS')"]
+    before = fingerprints.fingerprint(code, tmp_path)
+    monkeypatch.setenv(name, "7")
+    assert (fingerprints.fingerprint(code, tmp_path) != before) == matters
 
 
 @pytest.mark.slow

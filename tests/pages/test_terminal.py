@@ -22,6 +22,15 @@ pathlib.Path("pids").write_text(" ".join(map(str, [os.getpid(), *workers])))
 pathlib.Path("pids").rename("started")
 time.sleep(600)
 """
+LOOK_AROUND = """
+import os, shutil, warnings, matplotlib
+"an expression that is not the cell's last"
+with warnings.catch_warnings(record=True):
+    warnings.warn("not an error")
+print(__debug__, "started" in dir(), get_ipython().call_pdb, shutil.get_terminal_size().columns)
+print(matplotlib.rcParams["lines.linewidth"], "inline" in matplotlib.get_backend())
+print(os.environ["MY_SIZE"], hash("text"))
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -88,6 +97,32 @@ def test_a_page_is_written_quietly_by_this_python_and_needs_no_network(tmp_path)
     page = (tmp_path / "{a}.html").read_text("utf-8").partition("<script>")[0]
     assert "rounds: 10," in page
     assert page.count("src=") == page.count('src="data:image/png') == page.count("<figcaption>") > 0
+
+
+@pytest.mark.slow
+def test_no_setting_of_the_readers_reaches_a_page(tmp_path, write_notebook, monkeypatch):
+    expected_hash = python("-c", "print(hash('text'))", env={"PYTHONHASHSEED": "0"}).stdout
+    profile = "c.InteractiveShell.ast_node_interactivity = 'all'\nc.InteractiveShell.pdb = True"
+    (tmp_path / "profile_default/startup").mkdir(parents=True)
+    (tmp_path / "profile_default/startup/mine.py").write_text("started = True")
+    (tmp_path / "profile_default/ipython_config.py").write_text(profile)
+    (tmp_path / "matplotlibrc").write_text("lines.linewidth: 9")
+    settings = {
+        "IPYTHONDIR": tmp_path,
+        "PYTHONSTARTUP": tmp_path / "profile_default/startup/mine.py",
+        "MATPLOTLIBRC": tmp_path,
+        "MPLBACKEND": "pdf",
+        "PYTHONOPTIMIZE": 1,
+        "PYTHONWARNINGS": "error",
+        "PYTHONHASHSEED": 5,
+        "COLUMNS": 20,
+        "MY_SIZE": 7,
+    }
+    for name, value in settings.items():
+        monkeypatch.setenv(name, str(value))
+    page = notebooks.run(str(write_notebook(tmp_path / "in.ipynb", LOOK_AROUND)))
+    (output,) = notebooks.read(page).cells[1].outputs
+    assert output.text == f"True False False 80\n1.5 True\n7 {expected_hash}"
 
 
 @pytest.mark.slow
