@@ -3,84 +3,54 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from corectron.choices import marks
 from corectron.choices.layout import Layout
 from corectron.choices.long import Long
+from corectron.choices.marks import Change
 from corectron.tables import cells, units
 from corectron.tables.table import Table, flag, fold
 
-Change = tuple[dict[str, Any], str]  # new values for a layout, and the sentence that proposes them
-# Values that seem to mean "chosen", "not chosen", and "none of these".
-_YES = re.compile(r"(1|x|chosen|choice|selected|picked|best|first|bought|taken|yes|ja|oui|s[ií])")
-_NO = re.compile(r"(not?\b|non|un|reject|false|nein|nicht|worst|0$|-).*")
+# Values that seem to mean "none of these".
 _NONE = re.compile(r"\d$|^.$|^no|neither|opt|out|quo|kein|aucun|ningun")
 
 
-def suggestion(layout: Layout, attempt: Callable[[Layout], tuple[Long, np.ndarray]]) -> str:
-    """A sentence with a flag that mends nine faults in ten, or "".
+def suggestion(layout: Layout, attempt: Callable[[Layout], tuple[Long, np.ndarray]]) -> Change:
+    """The flags that mend nine faults in ten, or else a doubt about the column of choices.
 
     `attempt` reads the first rows, and says which of them are in a bad set.
     """
     try:
         long, bad = attempt(layout)
     except ValueError:
-        return ""
+        return {}, ""
     if not bad.any():
-        return ""
-
-    def mends(changes: dict[str, Any]) -> bool:
+        return {}, ""
+    for changes, words in [({}, ""), *_other_changes(long)]:
         try:
             tried, still_bad = attempt(replace(layout, **changes))
+            mark, mark_words = marks.chosen_value(tried)  # it may be needed as well
+            if mark:
+                tried, still_bad = attempt(replace(layout, **changes, **mark))
         except ValueError:
-            return False
+            continue
         # An id that gives nearly every row a set of its own hides the faults, and mends nothing.
         if "set" in changes and (~tried.outside).sum() < 1.5 * len(tried.sets.spellings):
-            return False
-        return still_bad.mean() <= bad.mean() / 10
-
-    marks, others = list(_chosen_values(long)), list(_other_changes(long))
-    if fitting := [words for changes, words in marks if mends(changes)]:
-        return ". ".join(fitting)
-    sentences = []
-    if marks:
-        two, words = _chosen_value("2")  # in a survey's coding, 1 may be no and 2 yes
-        if mends(two):
-            sentences.append(words)
-        mark, mark_words = marks[0]  # the table may need this as well as another flag
-        others += [(mark | changes, f"{mark_words}. {words}") for changes, words in others]
-    for changes, words in others:
-        if mends(changes):
-            sentences.append(words)
-            break
-    return ". ".join(sentences)
-
-
-def _chosen_values(long: Long) -> Iterator[Change]:
-    """The values that may mark a chosen row.
-
-    They are picked by their look. In sets of two, either value would mark one row of each set.
-    """
-    layout = long.layout
-    names = long.headings.get(str(layout.chosen), [] if layout.wide else [str(layout.chosen)])
-    columns = [long.table[name] for name in names if long.table.find(name) is not None]
-    if layout.chosen_value or not columns:
-        return
-    column = np.concatenate([cells.as_text(each) for each in columns])
-    if np.isnan(cells.flags(column))[~cells.is_missing(column)].any():
-        values = sorted(cells.labels(column).spellings, key=lambda x: (len(x), x))
-        if values[:3] == ["0", "1", "2"]:  # ranks that count from 0
-            yield _chosen_value("0")
-        likely = [x for x in values if _YES.fullmatch(cells.plain(x))]
-        likely = likely or [x for x in values if not _NO.fullmatch(fold(x))]
-        yield from map(_chosen_value, likely[:3])
-
-
-def _chosen_value(value: str) -> Change:
-    words = f"If {value!r:.40} marks the chosen row, pass {flag('chosen-value', value)}"
-    return {"chosen_value": value}, words
+            continue
+        if still_bad.mean() > bad.mean() / 10 or (mark_words and not mark):
+            continue
+        if "several" in changes and marks.inverted(tried):
+            return {}, (
+                f"All rows but one are marked in each set, so {layout.chosen!r} may mark those "
+                "that were passed over. If it does, name its other value with --chosen-value; if "
+                "people did take them all, the flag is --several"
+            )
+        return mark | changes, ". ".join(filter(None, [mark_words, words]))
+    mark, doubt = marks.chosen_value(long)
+    return {}, "" if mark else doubt
 
 
 def _other_changes(long: Long) -> Iterator[Change]:
@@ -104,7 +74,7 @@ def _other_changes(long: Long) -> Iterator[Change]:
 
 
 def _opt_outs(long: Long) -> list[str]:
-    """What may mean "none of these": an answer that names no item, or an item that has gaps."""
+    """What may mean "none of these": an answer that names no item, or an item with no features."""
     layout, table = long.layout, long.table
     if layout.wide:
         if table.find(str(layout.chosen)) is None:
@@ -114,8 +84,12 @@ def _opt_outs(long: Long) -> list[str]:
         strays = [spellings[code] for code in np.unique(codes[~picked & (codes >= 0)])]
         return [x for x in strays if _NONE.search(fold(x))][:5]  # any other is a misspelt item
     gaps = np.any([cells.is_missing(x) for x in long.features.values()], axis=0)
-    complete = long.items.codes[~np.broadcast_to(gaps, long.origin.shape)]
-    return [x for code, x in enumerate(long.items.spellings[:100]) if code not in complete][:5]
+    real = set(long.items.codes[~np.broadcast_to(gaps, long.origin.shape)])
+    for column in long.features.values():  # a car has no waiting time, but its cost varies
+        values = pd.Series(cells.labels(column).codes).replace(-1, np.nan)
+        if values.groupby(long.sets.codes).nunique().max() > 1:  # it is not about the whole set
+            real |= set(long.items.codes[values.groupby(long.items.codes).transform("nunique") > 1])
+    return [x for code, x in enumerate(long.items.spellings[:100]) if code not in real][:5]
 
 
 def extra_headers(table: Table, layout: Layout) -> int:

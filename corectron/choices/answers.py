@@ -1,6 +1,7 @@
 """The column of a wide table that names the chosen item, or gives its code."""
 
 import re
+from string import ascii_lowercase
 
 from corectron.choices.layout import Layout
 from corectron.tables.cells import key, plain
@@ -53,7 +54,10 @@ def check(
     mismatch = f"{layout.chosen!r} holds {listing(sorted(answers), 10)}, but the items are {shown}"
     numbers = {int(plain(x)) for x in answers if plain(x).isdecimal()}
     item_numbers = sorted(int(k) for k in items if k.isdecimal())
-    if shift := _likely_shift(numbers, item_numbers, layout, settled):
+    # With two items, 0 and 1 may also say whether the first was chosen.
+    may_be_flags = numbers == {0, 1} and len(whole) == 2 and item_numbers != [0, 1]
+    shift = _likely_shift(numbers, item_numbers, layout, settled)
+    if shift and not may_be_flags:
         shifted = flag("codes", ",".join(f"{item + shift}={item}" for item in item_numbers))
         if numbers <= set(item_numbers):
             otherwise = flag("codes", ",".join(f"{item}={item}" for item in item_numbers))
@@ -64,11 +68,11 @@ def check(
             f"{mismatch}, and item {unchosen} is never chosen. If the answers count from "
             f"{item_numbers[0] + shift}, pass {shifted} (if not, {otherwise})"
         )
-    if not any(item_of(answer, layout, items) for answer in answers):
+    if shift or not any(item_of(answer, layout, items) for answer in answers):
         order = whole if len(whole) >= len(answers) else list(items.values())
         raise ValueError(
-            f"{mismatch}, and the table does not say which is which. Say so with --codes; in the "
-            f"order of the columns, that would be {_example_codes(answers, numbers, order):.300}"
+            f"{mismatch}, and the table does not say which is which. Say so with "
+            + codes_to_give(answers, [] if may_be_flags else order)
         )
 
 
@@ -86,11 +90,18 @@ def _likely_shift(answers: set[int], items: list[int], layout: Layout, settled: 
     return 0
 
 
-def _example_codes(answers: list[str], numbers: set[int], items: list[str]) -> str:
-    """The --codes that pairs the answers, in order, with the items."""
-    if len(answers) == len(items) or not numbers:
-        codes = sorted(map(plain, answers), key=lambda code: (len(code), code))
-    else:  # some item is never chosen, so its code has to be guessed
-        start = 0 if 0 in numbers and len(items) not in numbers else 1
-        codes = [str(start + i) for i in range(len(items))]
-    return flag("codes", ",".join(map("=".join, zip(codes, items, strict=False))))
+def codes_to_give(codes: list[str], items: list[str]) -> str:
+    """The flag --codes, with blanks unless both sides are in an order, as 1, 2, 3 and A, B, C are.
+
+    The order of the columns is no guide, and a wrong pairing gives wrong weights without a sign.
+    """
+    codes, items = (sorted(side, key=lambda x: (len(x), key(x))) for side in (codes, items))
+    if len(codes) == len(items) and _in_order(codes) and _in_order(items):
+        pairs = ",".join(map("=".join, zip(codes, items, strict=True)))
+        return f"--codes; if they are in the same order, that is {flag('codes', pairs):.300}"
+    return flag("codes", ",".join(f"{code}=ITEM" for code in codes[:30]))
+
+
+def _in_order(labels: list[str]) -> bool:
+    keys = list(map(plain, labels))
+    return all(map(str.isdecimal, keys)) or keys == list(ascii_lowercase[: len(keys)])

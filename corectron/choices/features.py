@@ -16,6 +16,7 @@ from corectron.tables.cells import Labels, Readings
 from corectron.tables.table import Refused, flag, fold, listing
 
 LARGEST = 1e100  # the size of a number, which leaves room to square and to add up
+FEW_LABELS = 10  # more different numbers than this are hardly labels
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def read_features(
         if readings is None or not (name in known.kinds or _holds_numbers(long, column)):
             return _levels(long, column, max_levels)
         mark = doubts.decimal_mark(long, name, readings, marks_shown)
-        values = _numbers(long, column, readings[mark])
+        values = _numbers(long, column, readings[mark], settled=name in known.kinds)
         if not layout.legacy:
             measures[name] = Measure.of(values, readings.unit)
             if not column.idle:
@@ -222,8 +223,11 @@ def _holds_numbers(long: Long, column: _Column) -> bool:
     return False
 
 
-def _numbers(long: Long, column: _Column, values: Array) -> Array:
-    """The values, with 0 in each row that needs none or is at fault."""
+def _numbers(long: Long, column: _Column, values: Array, settled: bool) -> Array:
+    """The values, with 0 in each row that needs none or is at fault.
+
+    `settled` says that a saved model has learned the column as a number.
+    """
     name, raw = column.name, long.features[column.name]
     (codes,) = cells.readings(np.array([*long.layout.missing, ""], cells.TEXT), ".").values()
     percent = column.readings is not None and "%" in column.readings.unit
@@ -232,7 +236,9 @@ def _numbers(long: Long, column: _Column, values: Array) -> Array:
     empty[empty] = cells.is_missing(column.cells[empty])  # the other NaNs are unreadable cells
     gaps = column.needed & (coded | empty)
     bad = column.needed & ~gaps & ~(abs(values) <= LARGEST)
-    wanted = f"a number (if the column holds labels, pass {flag('text', name)})"
+    wanted = "a number"
+    if bad.any() and not settled and len(np.unique(values)) <= FEW_LABELS:
+        wanted += f" (if the column holds labels, pass {flag('text', name)})"
     long.fault(gaps, lambda i: long.cell(i, name, raw, missing=True))
     long.bad_cells(bad & np.isnan(values), name, raw, wanted)
     long.bad_cells(bad & ~np.isnan(values), name, raw, f"within ±{LARGEST:g}")

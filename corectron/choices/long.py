@@ -13,7 +13,7 @@ from corectron.tables import cells
 from corectron.tables.cells import Labels, plain
 from corectron.tables.table import Table, fold, listing
 
-NOT_AVAILABILITY = "If it does not say what is on offer, pass --available none"
+NOT_AVAILABILITY = "Only if every item was always on offer, pass --available none"
 
 
 @dataclass
@@ -26,6 +26,7 @@ class Long:
     sets: Labels
     items: Labels
     chosen: Array | None = None  # 1, 0, or NaN where the cell could not be read
+    marks: np.ndarray | None = None  # the cells that `chosen` is from, unless they name items
     available: Any = True  # a flag for each row, or True for all
     offered_by: list[str] = field(default_factory=list)  # the columns that `available` is from
     features: dict[str, np.ndarray] = field(default_factory=dict)  # the context's columns too
@@ -82,7 +83,7 @@ class Long:
                 if (~blank & (values == 0)).any():
                     values[blank] = np.nan
         self.bad_cells(np.isnan(values) & needed, name, column, "1/0, TRUE/FALSE or yes/no")
-        self.chosen = values
+        self.chosen, self.marks = values, column
 
     def mark_available(self, name: str, column: np.ndarray, present: Any = True) -> None:
         """A column that was found by its name alone is refused if a tenth of it is not flags."""
@@ -91,7 +92,6 @@ class Long:
         present = present & ~(blank & self.outside)
         strange, wanted = np.isnan(values) & present, "1/0, TRUE/FALSE or yes/no"
         if guessed:
-            wanted += f". {NOT_AVAILABILITY}"
             self.table.notes.append(
                 f"What is on offer was taken from {listing(self.offered_by)}; --available none "
                 "turns that off."
@@ -101,7 +101,10 @@ class Long:
         self.bad_cells(strange, name, column, wanted)
         if guessed and not self.layout.legacy and (strange & ~blank).sum() > present.sum() / 10:
             _, describe = self.faults[-1]
-            raise ValueError(describe(int((strange & ~blank).argmax())))
+            raise ValueError(
+                f"{describe(int((strange & ~blank).argmax()))}. If it says what is on offer, write "
+                f"it so. {NOT_AVAILABILITY}"
+            )
         self.available = (values == 1) | ~present
 
     def _flags(self, column: np.ndarray) -> Array:

@@ -15,6 +15,7 @@ from corectron.choices.doubts import Measure
 from corectron.choices.features import Known, read_features
 from corectron.choices.layout import Layout, Reading
 from corectron.choices.long import NOT_AVAILABILITY, Long, from_long
+from corectron.choices.marks import Change
 from corectron.choices.wide import from_wide
 from corectron.tables.cells import Labels, key
 from corectron.tables.files import open_table
@@ -95,9 +96,12 @@ def read_sets(data: Any, layout: Layout, reading: Reading, with_choice: bool, kn
         return long, read
 
     def attempt(layout: Layout) -> tuple[Long, np.ndarray]:
-        """The first rows under this layout, and whether each is in a bad set."""
-        long = interpret(preview.below(headers), layout)[0]
-        return long, _bad_sets(long)[long.sets.codes]
+        """The first rows under this layout, and whether each is in a set that is still bad."""
+        tried = interpret(preview.below(headers), layout)[0]
+        # A set that the first rows cut short is bad only if it is so in the whole table.
+        was_bad = np.isin(tried.origin, long.origin[bad[long.sets.codes]])
+        cut_short = ~was_bad & (len(preview.rows) == PREVIEW)
+        return tried, _bad_sets(tried)[tried.sets.codes] & ~cut_short
 
     first_rows = _opened(data, layout, reading)
     table = preview = first_rows(PREVIEW)
@@ -106,7 +110,7 @@ def read_sets(data: Any, layout: Layout, reading: Reading, with_choice: bool, kn
     headers = advice.extra_headers(preview, layout)
     if len(preview.rows) == PREVIEW:
         try:
-            attempt(layout)
+            interpret(preview.below(headers), layout)
         except Refused:  # such as a feature that is an id: fail before reading a large file
             raise
         except ValueError:
@@ -120,7 +124,7 @@ def read_sets(data: Any, layout: Layout, reading: Reading, with_choice: bool, kn
     long, (features, measures) = interpret(table, layout)
     bad = _bad_sets(long)
     if bad.any():
-        hint = advice.suggestion(layout, attempt) if with_choice else ""
+        hint = advice.suggestion(layout, attempt) if with_choice else ({}, "")
         _refuse_or_skip(long, bad, hint, reading.skip_bad)
     return _group(long, features, measures, bad)
 
@@ -143,8 +147,9 @@ def _bad_sets(long: Long) -> np.ndarray:
     return bad
 
 
-def _refuse_or_skip(long: Long, bad: np.ndarray, hint: str, skip_bad: bool) -> None:
-    codes = long.sets.codes
+def _refuse_or_skip(long: Long, bad: np.ndarray, advised: Change, skip_bad: bool) -> None:
+    codes, (changes, hint) = long.sets.codes, advised
+    doubtful = hint and not changes  # then the other sets may be misread too
     first_bad_set = codes == codes[bad[codes].argmax()]
     for rows, describe in long.faults:
         if (rows & first_bad_set).any():
@@ -157,11 +162,13 @@ def _refuse_or_skip(long: Long, bad: np.ndarray, hint: str, skip_bad: bool) -> N
         raise ValueError(f"every set has some fault. The first: {cause}")
     if not skip_bad:
         skipping = f"--skip-bad would leave out {count}"
+        if doubtful:
+            raise ValueError(cause)
         raise ValueError(f"{cause} (or {skipping})" if hint else f"{cause}. {skipping}")
     sentence = f"Skipped {count}. The first: {cause}"
     if not hint:  # a hint ends in a flag, which must not be copied with a full stop
         sentence += "."
-    if bad.mean() > 0.5:
+    if doubtful or bad.mean() > 0.5:
         long.table.warnings.append(sentence)
     else:
         long.table.notes.append(sentence)
@@ -224,7 +231,9 @@ def _check_sets(long: Long) -> None:
 
     if long.chosen is not None:
         chosen = long.chosen == 1
-        hint = "" if long.layout.available else f". {NOT_AVAILABILITY}"
+        # A few unavailable choices are slips, and no reason to doubt the column.
+        often = (chosen & ~available).sum() > chosen.sum() / 10
+        hint = f". {NOT_AVAILABILITY}" if often and not long.layout.available else ""
         count = np.bincount(codes, chosen).astype(int)[codes]
         long.fault(count == 0, lambda i: f"{name(i)} has no chosen item")
         if not long.layout.several:

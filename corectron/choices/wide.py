@@ -35,10 +35,7 @@ def from_wide(table: Table, layout: Layout, with_choice: bool, known: Iterable[s
     items = {k: item for found in by_stem.values() for k, (item, _) in found.items()}
     for stem, found in by_stem.items():
         if not found and (table.find(stem) is None or not items):
-            raise ValueError(
-                f"no columns are named like {stem}.ITEM, {stem}1 or ITEM_{stem}. "
-                f"The columns are {listing(table.names)}"
-            )
+            raise ValueError(_no_columns(table, stem, names))
     if with_choice and has_answers:
         if layout.chosen_value:
             raise ValueError(f"--chosen-value is for flags, but {chosen!r} names the chosen item")
@@ -66,6 +63,18 @@ def from_wide(table: Table, layout: Layout, with_choice: bool, known: Iterable[s
         if not known:
             _note_never_chosen(long, distinct, items)
     return long
+
+
+def _no_columns(table: Table, stem: str, names: list[str]) -> str:
+    """A stem that runs into the item's name, as in PAlpha, is found once the items are known."""
+    joined = re.compile(rf"{re.escape(stem)}(.+)|(.+){re.escape(stem)}", re.I)
+    items = [match[1] or match[2] for match in map(joined.fullmatch, names) if match]
+    refusal = f"no columns are named like {stem}.ITEM, {stem}1 or ITEM_{stem}. "
+    refusal += f"The columns are {listing(table.names)}"
+    if len(items) > 1:
+        refusal += f". If the items are among {listing(items)}, give each its answer with --codes"
+        refusal += " ANSWER=ITEM,ANSWER=ITEM"
+    return refusal
 
 
 def _columns_of_stem(stem: str, names: list[str], items: dict[str, str], layout: Layout) -> Columns:
@@ -175,8 +184,7 @@ def _availability(table: Table, layout: Layout, names: list[str], items: dict[st
         doubt += listing(list(items.values()))
         if not (offers or layout.legacy):
             numbers = [re.sub(r"\D", "", name) or "?" for name in flags]
-            example = ",".join(map("=".join, zip(numbers, items.values(), strict=False)))
-            how = f"with --codes, such as {flag('codes', example)}"
+            how = f"with {answers.codes_to_give(numbers, list(items.values()))}"
             raise ValueError(
                 f"{doubt}. Say whose each is, {'by renaming it' if '?' in numbers else how}. "
                 + NOT_AVAILABILITY
@@ -195,5 +203,5 @@ def _note_never_chosen(long: Long, distinct: list[str], items: dict[str, str]) -
         codes = codes or {item: item for item in items.values() if item not in never}
         keep = flag("codes", ",".join(map("=".join, sorted(codes.items()))))
         long.table.notes.append(
-            f"Never chosen: {listing(never)}. To leave out what is no item, pass {keep:.300}"
+            f"Never chosen: {listing(never)}. If these are no items at all, pass {keep:.300}"
         )

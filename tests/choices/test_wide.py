@@ -84,7 +84,8 @@ def test_availability_and_an_item_without_a_column():
 @pytest.mark.parametrize(
     ("table", "options", "message"),
     [
-        (wide("{item}_{stem}", WORDS, [1, 2, 3]), {}, "--codes '1=beach,2=old pier,3=boat'"),
+        (wide("{item}_{stem}", WORDS, [1, 2, 3]), {}, "--codes 1=ITEM,2=ITEM,3=ITEM$"),
+        (wide("{stem}{item}", WORDS, [1, 2, 3]), {"features": "price"}, "'boat', give.* --codes"),
         (wide("{stem}{item}", [1, 2, 3], [0, 1, 2]), {}, "--codes"),
         (wide("{stem}.{item}", WORDS, ["beach", "boat", "x"]), {}, r"row \d+ has 'x' in 'choice'"),
         (wide("{stem}.{item}", WORDS).assign(**{"time.boat": np.nan}), {}, "row 0.*'time.boat'"),
@@ -120,7 +121,7 @@ def test_availability_by_code(name):
 
 def test_availability_of_no_item_is_refused():
     table = wide("{stem}_{item}", WORDS).assign(av1=1, av2=1, av3=1)
-    with pytest.raises(ValueError, match=r"--codes '1=beach,2=old pier,3=boat'.*--available none"):
+    with pytest.raises(ValueError, match=r"--codes 1=ITEM,2=ITEM,3=ITEM.*--available none"):
         play(table)
     assert same(play(table, **CODES), expected())
     assert same(play(table, available="none"), expected())
