@@ -26,6 +26,14 @@ ITEM = "qx $_$ <img src=x onerror=alert(1)>"
 FILE = "Qf $f$ _a_ `c` &lt;" if sys.platform == "win32" else "Qf $f$ _a_ `<svg onload=alert(1)>"
 
 
+def test_the_advice_beside_a_download_shows_only_once_jupyterlab_has_stripped_its_tag():
+    with patch.object(page, "display") as display:
+        page.download(pd.DataFrame({"a": [1]}), "a.csv")
+    shown = BeautifulSoup(display.call_args.args[0]["text/html"], "html.parser")
+    assert shown.get_text() == "Download these numbers: a.csv"
+    assert "run the notebook" in shown.template.string
+
+
 @settings(max_examples=300)
 @given(TEXTS, TEXTS)
 def test_verbatim_text_comes_whole_through_prose_and_tables(first, second):
