@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corectron import CoRectron
+from corectron.experiments.methods import METHODS
 from corectron.experiments.runs import Setting, run
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.studies import horizons
@@ -43,3 +44,16 @@ def test_a_learner_of_your_own_plays_each_stream_to_its_end():
     first = mine[mine.seed == 0]
     lengths = [len(stretch) for stretch in horizons.stretches([200])]
     assert first.seconds.iloc[-1] == pytest.approx(first.microseconds @ lengths / 1e6)
+
+
+@pytest.mark.filterwarnings("error:running in this process alone")
+def test_workers_follow_a_method_that_is_added_and_then_redefined(monkeypatch):
+    regrets = []
+    for lam in (0.01, 100):
+        monkeypatch.setitem(METHODS, "mine", lambda *_, lam=lam: CoRectron(10, 10, lam=lam))
+        # The first stream is the longer, so the workers tend to finish out of order.
+        settings = [Setting(Scenario(T), "mine", 1, seed) for seed, T in enumerate([300, 20])]
+        shared, alone = (horizons.follow(settings, jobs).against_best.tolist() for jobs in (2, 1))
+        assert shared == alone
+        regrets.append(shared)
+    assert regrets[0] != regrets[1]

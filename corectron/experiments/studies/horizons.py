@@ -3,14 +3,15 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 
 from corectron.experiments.methods import METHODS
 from corectron.experiments.running.progress import bar
+from corectron.experiments.running.workers import check_jobs, share_out
 from corectron.experiments.runs import Setting, Stream, play, stream
 from corectron.learners.linalg.packed import Rows
 
@@ -29,16 +30,16 @@ def follow(
     every stream to its end. `microseconds` is the time of a round within the stretch, and
     `seconds` that of the whole run so far.
     """
+    check_jobs(jobs)
     by_stream = defaultdict(list)
     for s in settings:
         by_stream[replace(s.scenario, horizon=1), s.seed, s.feedback, s.level].append(s)
-    work = (delayed(_take_turns)(group, others or {}) for group in by_stream.values())
-    frames = []
-    with bar(len(by_stream)) as finished:
-        for frame in Parallel(jobs, return_as="generator")(work):
-            frames.append(frame)
+    groups, frames = [tuple(group) for group in by_stream.values()], {}
+    with bar(len(groups)) as finished:
+        for group, frame in share_out(partial(_take_turns, others=others or {}), groups, jobs):
+            frames[group] = frame
             finished.update()
-    return pd.concat(frames, ignore_index=True)
+    return pd.concat([frames[group] for group in groups], ignore_index=True)
 
 
 def stretches(horizons: Sequence[int]) -> list[range]:
@@ -57,7 +58,9 @@ class _Run:
     seconds: float = 0.0
 
 
-def _take_turns(settings: list[Setting], others: Mapping[str, Callable[[], Any]]) -> pd.DataFrame:
+def _take_turns(
+    settings: Sequence[Setting], others: Mapping[str, Callable[[], Any]]
+) -> pd.DataFrame:
     longest = max(settings, key=lambda s: s.scenario.horizon)
     actions, *columns = stream(longest.scenario, longest.seed, longest.feedback, longest.level)
     runs = [
