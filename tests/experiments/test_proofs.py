@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from corectron.experiments.proofs import statements
 from corectron.experiments.proofs.checks import Check, confirm, refute, verify
 from corectron.experiments.proofs.corollary import C, corollary, logdet_step, needed_constant
-from corectron.experiments.proofs.instances import FAMILIES, USERS, instance
+from corectron.experiments.proofs.instances import FAMILIES, USERS, duel, instance
 from corectron.experiments.proofs.models import MODELS, Model
 
 FOR_ANY_ORACLE = (
@@ -97,6 +97,13 @@ def test_the_families_are_as_awkward_as_they_claim():
     repeated = repeated[repeated.any(axis=1)]
     assert len(np.unique(repeated, axis=0)) < len(repeated)
     assert residuals("adversary").any(axis=1).all()
+
+
+def test_the_optimal_users_bound_is_the_theorem_until_the_user_errs():
+    honest, misled = instance("adversary", "linear", 0, 50), duel(400, 0)
+    assert statements.optimal_users_bound(honest).right == pytest.approx(honest.bounds.theorem)
+    assert statements.regret_bound(misled).holds
+    assert not statements.optimal_users_bound(misled).holds
 
 
 def test_a_check_can_fail():

@@ -188,6 +188,11 @@ def instances(
     return runs
 
 
+def duel(horizon: int, seed: int) -> Record:
+    """In the plane and with λ = 1, an adversary picks the offers and also plays the user."""
+    return instance("adversary", "no context", seed, horizon, "adversarial", n=2, lam=1.0)
+
+
 def watch(rounds: Stream, lam: float) -> Record:
     """Play CoRectron-L on a stream of the paper's linear scenario, where ‖u‖ = B = 1."""
     learner = CoRectron(rounds.actions.n, rounds.contexts.shape[1], lam=lam)

@@ -83,6 +83,12 @@ def regret_bound(run: Record) -> Check:
     return Check(b.regret, b.theorem, np.sqrt(_squared_error(run)))
 
 
+def optimal_users_bound(run: Record) -> Check:
+    """The second claim of Theorem 1 whoever the user is, so it may fail for one who errs."""
+    H = run.potentials.logdet
+    return regret_bound(run)._replace(right=run.B * H + run.norm * np.sqrt(run.lam * H))
+
+
 def certificate(run: Record) -> Check:
     """The bound that holds whatever the oracle returned."""
     b = run.bounds

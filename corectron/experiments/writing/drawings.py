@@ -11,6 +11,12 @@ from corectron.experiments.writing.figures import STYLES
 USER, LEARNER, RESIDUAL = "0.25", STYLES["corectron-l"].color, "#C58500"
 
 
+def plane(ax: Axes, of: str = "feature", **axis: Any) -> None:
+    """Name the axes, and give both one scale so that angles are true. `axis` goes to `Axes.set`."""
+    ax.set(xlabel=f"{of} 1", ylabel=f"{of} 2", aspect="equal", **axis)
+    ax.label_outer()
+
+
 def arrow(ax: Axes, start: Any, end: Any, color: str, label: str = "", at: Any = (5, 5)) -> None:
     """An arrow with a label, whose offset from the head is `at`, in points."""
     style = {"arrowstyle": "-|>", "color": color, "lw": 2, "shrinkA": 0, "shrinkB": 0}
