@@ -74,7 +74,7 @@ class Long:
         else:
             values = cells.among(column, [value, *names(value)]).astype(float)
             if not values.any() and self.layout.outside is None:
-                held = listing(cells.labels(column).spellings, 10)
+                held = listing(cells.labels(column).spellings, 10) or "blanks"
                 raise ValueError(f"--chosen-value is {value!r}, but {name!r} holds only {held}")
             if self.layout.outside is not None:
                 # If unchosen rows have a mark of their own, a blank is a question left unanswered.

@@ -42,17 +42,18 @@ def chosen_value(long: Long) -> Change:
     fitting = likely if len(likely) == 1 else [x for x in likely if x in once]
 
     may_be_codes = len(likely) == len(values) <= 3  # such as 1, 2 and 3 for yes, no and unsure
-    if are_numbers and likely and not fitting and not may_be_codes:
+    several_numbers = are_numbers and len(likely) > 1
+    if several_numbers and (_MORE_IS_BETTER.search(fold(name)) or not (fitting or may_be_codes)):
         return {}, (
             f"{name!r} looks like counts, shares or ratings, and not like a mark. Write a set for "
             "each single choice, or rewrite it as 1 for the best row of a set and 0 for the rest"
         )
     if given:
         return {}, ""
-    if are_numbers and len(likely) > 1 and len(once) > 1:
+    if several_numbers and len(once) > 1:
         # Of 1 and 2 alone, either may mean yes. Of 0, 1 and 2, the first may mean neither.
         are_ranks = "rank" in fold(name) or len(values) > 2
-        if are_ranks and cells.plain(once[0]) == "1" and not _MORE_IS_BETTER.search(fold(name)):
+        if are_ranks and cells.plain(once[0]) == "1":
             return _proposal(once[0], "is the best rank, and not the lowest score")
     elif len(fitting) == 1:
         return _proposal(fitting[0], "marks the chosen row")

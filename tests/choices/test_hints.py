@@ -49,6 +49,11 @@ def test_counts_get_no_flag(counts, options):
     assert not flags(message)
 
 
+@pytest.mark.parametrize("points", [4 - RANK, np.where(RANK == 3, 1, 5)])
+def test_the_lowest_score_is_not_taken_for_the_first_rank(points):
+    assert not flags(refusal(market(points, "points")))
+
+
 def test_a_value_picked_from_counts_leads_no_further():
     assert not flags(refusal(market(SOLD), chosen_value=0))
 
@@ -61,7 +66,6 @@ def test_a_value_picked_from_counts_leads_no_further():
         (np.where(RANK < 2, 2, 1), "chosen"),
         (np.where(RANK < 2, "kept", "cut"), "chosen"),
         (3 - RANK, "chosen"),
-        (4 - RANK, "points"),
     ],
 )
 def test_a_mark_that_the_table_does_not_show_is_not_guessed(marks, name):
