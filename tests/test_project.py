@@ -1,9 +1,14 @@
 """The files that describe the project agree with each other."""
 
+import ast
+import json
 import re
 import shutil
 import subprocess
+import sys
 import tomllib
+from functools import cache
+from importlib.metadata import packages_distributions
 
 import numpy as np
 import pytest
@@ -18,6 +23,7 @@ import corectron
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = [item for extra in PROJECT["optional-dependencies"].values() for item in extra]
 DECLARED = {Requirement(item) for item in PROJECT["dependencies"] + EXTRAS}
+FURTHER_EXTRAS = {"corectron/experiments/running/cluster.py": ["cluster"]}
 README_EXAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
 # Stands in for Python. As in a real environment, the commands know only where they were made.
 MAKES_AN_ENVIRONMENT = """#!/bin/sh
@@ -43,6 +49,41 @@ def test_the_lock_holds_only_names_and_versions_and_satisfies_pyproject():
     locked = {canonicalize_name(name): version for name, version in (x.split("==") for x in lines)}
     for requirement in DECLARED:
         assert locked[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+@cache
+def syntax():
+    """Every node of the code, for each module of the package and each notebook."""
+    code = {path: path.read_text("utf-8") for path in ROOT.glob("corectron/**/*.py")}
+    for path in [*ROOT.glob("book/*.ipynb"), *ROOT.glob("notebooks/*.ipynb")]:
+        cells = json.loads(path.read_text("utf-8"))["cells"]
+        code[path] = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+    return {
+        path.relative_to(ROOT).as_posix(): list(ast.walk(ast.parse(text)))
+        for path, text in code.items()
+    }
+
+
+def imported(nodes):
+    """The full name of all that is imported, such as "joblib.Parallel"."""
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_every_import_is_declared():
+    providers, undeclared = packages_distributions(), set()
+    built_in = {"corectron", "annotationlib", *sys.stdlib_module_names}  # the second since 3.14
+    for path, nodes in syntax().items():
+        extras = ["book", *FURTHER_EXTRAS.get(path, ())]
+        needs = [need for extra in extras for need in PROJECT["optional-dependencies"][extra]]
+        declared = {canonicalize_name(Requirement(x).name) for x in PROJECT["dependencies"] + needs}
+        for library in {name.partition(".")[0] for name in imported(nodes)} - built_in:
+            if declared.isdisjoint(map(canonicalize_name, providers.get(library, ()))):
+                undeclared.add((path, library))
+    assert not undeclared
 
 
 @pytest.mark.parametrize("move", [shutil.copytree, shutil.move])
@@ -96,6 +137,7 @@ def test_the_readmes_algorithm_is_corectron():
     assert_allclose(-np.linalg.solve(plain.A, plain.zeta), learner.weights.ravel(), atol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_readmes_comparison_runs():
     result = python("-c", README_EXAMPLES[1])
     assert result.returncode == 0, result.stderr

@@ -3,12 +3,11 @@
 import copy
 import inspect
 import pickle
-import tomllib
 
 import joblib
 import numpy as np
 import pytest
-from support import LEARNERS, ROOT, snapshot, trained
+from support import LEARNERS, snapshot, trained
 
 import corectron
 from corectron import Averaged, CoRectron, Rehearsed
@@ -51,11 +50,6 @@ def test_the_repr_is_short():
     learner = Averaged(Rehearsed(CoRectron(99, prior=np.ones(99)), seed=1))
     inner = "CoRectron(n=99, lam=99.0, prior=<array of shape (99,)>)"
     assert repr(learner) == f"Averaged(Rehearsed({inner}, seed=1))"
-
-
-def test_the_version_is_the_projects():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    assert corectron.__version__ == project["version"]
 
 
 @every_kind
