@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -43,6 +44,10 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+def without_progress(stderr):
+    return [line for line in stderr.splitlines() if not re.match(r"\d+ s  ", line)]
 
 
 def alive(pid):
@@ -93,7 +98,7 @@ def test_a_page_is_written_quietly_by_this_python_and_needs_no_network(tmp_path)
     env = {"JUPYTER_PATH": str(tmp_path / "jupyter")}
     result = python("-m", "corectron", *command, "--out", "{a}.html", cwd=tmp_path, env=env)
     assert (result.returncode, result.stdout) == (0, "Wrote {a}.html\n")
-    assert all(" s  algorithm_1: " in line for line in result.stderr.splitlines())  # progress
+    assert without_progress(result.stderr) == []
     page = (tmp_path / "{a}.html").read_text("utf-8").partition("<script>")[0]
     assert "rounds: 10," in page
     assert page.count("src=") == page.count('src="data:image/png') == page.count("<figcaption>") > 0
@@ -155,7 +160,7 @@ def test_a_failed_run_leaves_the_old_output(code, message, tmp_path, write_noteb
     source, out = write_notebook(tmp_path / "in.ipynb", code), tmp_path / "out.ipynb"
     out.write_text("old")
     assert main(["run", str(source), "--out", str(out)]) == 1
-    (line,) = [line for line in capfd.readouterr().err.splitlines() if " s  in: " not in line]
+    (line,) = without_progress(capfd.readouterr().err)
     assert message in line
     assert out.read_text() == "old"
     assert len(list(tmp_path.iterdir())) == 2
@@ -174,7 +179,7 @@ def test_a_signal_leaves_no_draft_and_no_process(name, tmp_path, write_notebook)
     )
     wait_for((tmp_path / "started").exists)
     process.send_signal(getattr(signal, name))
-    lines = [line for line in process.communicate()[1].splitlines() if " s  in: " not in line]
+    lines = without_progress(process.communicate()[1])
     assert lines == ["corectron: interrupted; no output file was written"] * (name != "SIGKILL")
     wait_for(lambda: not any(map(alive, (tmp_path / "started").read_text().split())))
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.ipynb", "started"]
