@@ -28,7 +28,10 @@ parts:
       - file: notebooks/noisy_users
       - file: notebooks/real_oracles
       - file: notebooks/long_horizons
+  - caption: The worst case
+    chapters:
       - file: notebooks/guard
+      - file: notebooks/worst_case
   - caption: Your own problem
     chapters:
       - file: notebooks/quick_start
