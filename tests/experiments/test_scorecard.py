@@ -26,15 +26,20 @@ SECTIONS = {
 }
 
 
-def verdicts(section, **values):
-    """The verdicts at the paper's sizes, but for `values`."""
+def claims(section, **values):
+    """The claims at the paper's sizes, but for `values`."""
     namespace = {}
     values = {"timed_horizon": 10_000, "timed_seeds": 10} | values
-    for start in ("horizon: int", "from typing", SECTIONS[section] + "\n"):
-        (source,) = [cell for cell in CELLS if cell.startswith(start)]
-        exec(source, namespace)
-        namespace |= values
-    return {claim.title: claim.verdict.word for claim in namespace[section]}
+    starts = ("horizon: int", "from collections", "# How a claim", SECTIONS[section] + ":")
+    for source in CELLS:
+        if source.startswith(starts):
+            exec(source, namespace)
+            namespace |= values
+    return namespace[section]
+
+
+def verdicts(section, **values):
+    return {claim.title: claim.verdict.word for claim in claims(section, **values)}
 
 
 def as_claimed(s):
@@ -130,6 +135,13 @@ def test_a_short_race_can_bear_out_a_claim_but_cannot_reject_one(short, distort)
     found = verdicts("times", **short)
     assert found["CoRectron-L is faster than ONS"] == HOLDS
     assert found["OGD is the fastest"] == NOT_JUDGED
+
+
+@pytest.mark.parametrize("other", [{}, {"horizon": 1}, {"seeds": 3}, {"first_seed": 10}])
+def test_the_authors_data_are_quoted_at_the_papers_sizes_and_seeds_only(other, distort):
+    distort()
+    quoting = [c for c in claims("on_linear", **other) if "author's data" in c.measured]
+    assert len(quoting) == (0 if other else 1)
 
 
 def test_a_slip_would_hold_if_the_paper_were_right(distort, monkeypatch):

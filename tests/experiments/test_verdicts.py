@@ -29,8 +29,10 @@ def test_only_a_run_of_full_size_can_count_against_a_claim(margins, full, short)
 
 
 def test_too_little_data_says_what_it_would_take():
-    assert weigh([FOR], sizes(horizon=999)) == (NOT_JUDGED, "It would take `horizon` = 10,000.")
-    assert weigh([FOR[:2]], sizes(seeds=2)) == (NOT_JUDGED, "It would take `seeds` ≥ 10.")
+    small = "The run is too small. It would take "
+    assert weigh([FOR], sizes(horizon=999)) == (NOT_JUDGED, small + "`horizon` = 10,000.")
+    assert weigh([FOR[:2]], sizes(seeds=2)) == (NOT_JUDGED, small + "`seeds` ≥ 10.")
+    assert "too small to reject it" in weigh([AGAINST], sizes(seeds=9)).why
     assert "more than 10" in weigh([TIED], sizes()).why
 
 

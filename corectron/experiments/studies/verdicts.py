@@ -43,15 +43,16 @@ def weigh(margins: Sequence[Array], sizes: Sequence[Size]) -> Verdict:
     wanted sizes, because a claim about a long run need not be true of a short one.
     """
     unmet = [size for size in sizes if not size.met]
-    lacking = listed(unmet) if unmet else ""
+    remedy = f"It would take {listed(unmet) if unmet else 'more seeds'}."
     seeds = min(map(len, margins), default=0)
     if seeds < FEWEST_SEEDS or any(10 * size.value < size.wanted for size in sizes):
-        return Verdict(NOT_JUDGED, f"It would take {lacking or 'more seeds'}.")
+        return Verdict(NOT_JUDGED, f"The run is too small. {remedy}")
     unclear = sum(not interval(margin).positive for margin in margins)
     if not unclear:
         return Verdict(HOLDS)
-    if lacking:
-        return Verdict(NOT_JUDGED, f"It would take {lacking}.")
+    if unmet:
+        why = f"The run does not confirm it, and is too small to reject it. {remedy}"
+        return Verdict(NOT_JUDGED, why)
     confidence = 1 - FALSE_ALARM / len(margins)
     if any(interval(margin, confidence).negative for margin in margins):
         return Verdict(FAILS)
