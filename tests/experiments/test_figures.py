@@ -4,8 +4,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+import seaborn as sns
 from matplotlib.colors import to_rgb
+from support import ROOT
 
+from corectron.experiments.methods import RIVALS
 from corectron.experiments.running.sweep import COEFFICIENTS, KERNEL_METHODS, paper
 from corectron.experiments.studies import published
 from corectron.experiments.writing import figures
@@ -45,6 +48,20 @@ def test_only_the_papers_runs_are_called_its_figure():
     grid = paper("kernel")
     assert published.title(2, grid) == "The paper's Figure 2, rerun"
     assert "paper" not in published.title(2, [s for s in grid if s.scenario.bandwidth == 1])
+    pair = [s for s in grid if s.method in ("corectron-k", "kons")]
+    assert published.title(4, pair) == "The paper's Figure 4, rerun"
+    assert "paper" not in published.title(4, grid)
+    assert "paper" not in published.title(2, pair)
+
+
+def test_seaborn_draws_the_student_t_band():
+    plt.switch_backend("agg")
+    runs = pd.DataFrame({"c": [1, 1, 1, 2, 2, 2], "regret": [1, 1.1, 1.2] * 2})
+    ax = sns.lineplot(runs, x="c", y="regret", ax=figures.panels(), **figures.seaborn_look("ons"))
+    heights = ax.collections[0].get_paths()[0].vertices[:, 1]
+    plt.close()
+    half = 4.303 * 0.1 / 3**0.5  # t at two degrees of freedom, times the standard error
+    assert [heights.min(), heights.max()] == pytest.approx([1.1 - half, 1.1 + half], abs=1e-4)
 
 
 # On linear RGB: full sight, then protanopia, deuteranopia and tritanopia (Machado et al., 2009).
@@ -57,13 +74,20 @@ SIGHTS = [
 TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
 
 
-def as_seen(method):
-    """The method's colour in CIELAB, one row for each kind of sight."""
-    rgb = np.array(to_rgb(figures.STYLES[method].color))
+def as_seen(color, dark=False):
+    """The colour in CIELAB, one row for each kind of sight."""
+    rgb = np.array(to_rgb(color))
+    if dark:  # invert(0.93) hue-rotate(180deg), by the formulas of CSS's filter effects
+        rgb = 0.93 * (1 - rgb) + 0.07 * rgb
+        rgb = np.clip(2 * rgb @ [0.213, 0.715, 0.072] - rgb, 0, 1)
     linear = np.where(rgb < 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
     xyz = np.clip(np.array(SIGHTS) @ linear, 0, 1) @ TO_XYZ.T / TO_XYZ.sum(axis=1)
     x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116).T
     return np.c_[116 * y - 16, 500 * (x - y), 200 * (y - z)]
+
+
+def distances(first, second, dark=False):
+    return np.linalg.norm(as_seen(first, dark) - as_seen(second, dark), axis=1)
 
 
 @pytest.mark.parametrize(
@@ -79,8 +103,22 @@ def as_seen(method):
 )
 def test_colours_that_share_a_figure_differ_for_every_reader(together):
     for first, second in combinations(together.split(), 2):
-        distance = np.linalg.norm(as_seen(first) - as_seen(second), axis=1).min()
-        assert distance > 15, (first, second)
+        colors = figures.STYLES[first].color, figures.STYLES[second].color
+        assert distances(*colors).min() > 15, (first, second)
+
+
+@pytest.mark.parametrize("dark", [False, True])
+def test_a_readers_method_stands_apart_from_its_rivals_in_both_themes(dark):
+    assert "invert(0.93) hue-rotate(180deg)" in (ROOT / "book/_static/book.css").read_text("utf-8")
+    spare = [color for color, _ in figures.STYLES.SPARE]
+    papers = [figures.STYLES[method].color for method in KERNEL_METHODS]
+    for own in spare:
+        for other in {*papers, *spare} - {own}:
+            found = distances(own, other, dark)
+            assert found[0] > 30, (own, other)  # two shades of orange can be 23 apart
+            assert found.min() > 15, (own, other)
+        for rival in RIVALS:
+            assert distances(own, figures.STYLES[rival].color, dark)[0] > 15, (own, rival)
 
 
 def test_each_method_has_its_own_colour_and_marker():

@@ -3,10 +3,11 @@
 import re
 import shutil
 
+import nbformat
 import papermill
 import pytest
 from markdown_it import MarkdownIt
-from rerunning import SETTINGS, flaws
+from rerunning import SETTINGS, draw, flaws, rerun
 from support import ROOT, python
 
 from corectron.pages import notebooks
@@ -16,6 +17,8 @@ from corectron.pages.standalone import render
 LANGUAGES = ("python", "sh", "text", "csv")
 NOTEBOOKS = sorted(ROOT.glob("notebooks/[!.]*.ipynb"))
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+FIGURES = [path for path in NOTEBOOKS if path.stem.startswith("figure_")]
+every_figure = pytest.mark.parametrize("path", FIGURES, ids=lambda path: path.stem)
 
 RETURN_THE_WORST = """\
     def learn(self, actions, chosen, context=None):
@@ -63,6 +66,52 @@ def test_a_notebook_is_fit_for_the_book(path):
         if "image/png" in output.get("data", ()):
             assert output.metadata["image/png"].alt
             assert outputs[i + 1].metadata.caption
+
+
+def figure_cell(notebook):
+    (cell,) = (c for c in notebook.cells if "after-figure" in c.metadata.get("tags", ()))
+    return cell
+
+
+@every_figure
+def test_one_short_cell_in_view_runs_the_experiment_and_draws_the_first_figure(path):
+    notebook = notebooks.read(path)
+    cell = figure_cell(notebook)
+    assert set(cell.metadata.tags) <= {"after-figure", "timed"}
+    assert ("timed" in cell.metadata.tags) == ("race(" in cell.source)
+    assert re.search(r"(?s)Scenario\(.*_grid\(.*= sweep\(.*plot\(.*page\.draw\(", cell.source)
+    assert len([line for line in cell.source.splitlines() if line]) <= 25
+    assert cell is next(c for c in notebook.cells if c.get("outputs"))
+    assert "image/png" in cell.outputs[0].data
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("empty_cache")
+@every_figure
+def test_the_page_follows_a_readers_edits_to_that_cell(path, tmp_path):
+    """The reader adds methods, and trades the only coefficient for two others."""
+    notebook = notebooks.read(path)
+    cell = figure_cell(notebook)
+    for old, new in [
+        ("methods = [", 'methods = ["metagrad", "gaussian", '),
+        ("methods = {", 'methods = {"metagrad": 0.003, '),
+        ("methods, coefficients, seeds", "methods, [1, 0.003], seeds"),
+        ("seeds, first_seed)", "2, first_seed)"),
+    ]:
+        cell.source = cell.source.replace(old, new)
+    nbformat.write(notebook, tmp_path / path.name)
+    said = rerun(tmp_path / path.name, draw(path.stem, 0) | {"horizon": 30, "n": 4, "p": 2})
+    assert not flaws(said)
+    assert "means over 2 seeds" in said
+    assert "1e-12" not in said  # the coefficient that was taken out
+    expected = {
+        "1": ["For MetaGrad it is", "| MetaGrad | ", "MetaGrad takes", "at its worst c"],
+        "2": ["| bandwidth | MetaGrad | Gaussian belief | CoRectron-K | KONS | least"],
+        "3": ["At c = 0.003, ONS projects"],
+        "4": ["At bandwidth 0.01"],
+        "5": ["lower than MetaGrad's"],
+    }
+    assert [words for words in expected[path.stem.split("_")[1]] if words not in said] == []
 
 
 @every_notebook

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from corectron.experiments.running.sweep import paper
+from corectron.experiments.running.sweep import KERNEL_METHODS, paper
 from corectron.experiments.runs import Setting
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.writing.figures import STYLES
@@ -69,7 +69,7 @@ OGD_SECONDS = (0.178, 0.168)  # a run of the linear scenario, at c = 0.001 and a
 def title(figure: int, settings: Sequence[Setting]) -> str:
     """The opening of a caption. It calls a figure the paper's only if it has the paper's runs."""
     part = {1: "linear", 2: "kernel", 3: "linear", 4: "kernel", 5: "feedback"}[figure]
-    methods = {setting.method for setting in settings}
+    methods = {3: ("corectron-l", "ons"), 4: ("corectron-k", "kons")}.get(figure, KERNEL_METHODS)
     if set(settings) == {setting for setting in paper(part) if setting.method in methods}:
         return f"The paper's Figure {figure}, rerun"
     return f"The experiment of Figure {figure}, at parameters of your own"

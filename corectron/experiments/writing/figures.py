@@ -35,7 +35,8 @@ class Style(NamedTuple):
 class _Styles(dict[str, Style]):
     """A method that is not listed, such as a reader's own, gets the next of some spare looks."""
 
-    SPARE = (("#E69F00", "P"), ("#882255", "X"), ("#56B4E9", "*"), ("#999933", "h"))
+    # A test keeps these apart from the rivals' colours, in the light theme and in the dark.
+    SPARE = (("#AA55FF", "P"), ("#88CC44", "X"), ("#551144", "*"), ("#998844", "h"))
 
     def __init__(self) -> None:
         self._unlisted: list[str] = []
@@ -121,6 +122,16 @@ def log_scale(values: ArrayLike) -> str:
 def look(method: str, **overrides: Any) -> dict[str, Any]:
     """Keyword arguments for `Axes.plot` that draw a line as this method."""
     return STYLES[method]._asdict() | overrides
+
+
+def seaborn_look(method: str) -> dict[str, Any]:
+    """The same for `seaborn.lineplot`, with a Student-t 95% band in place of its bootstrap."""
+
+    def ends(values: ArrayLike) -> tuple[float, float]:
+        mean, half = interval(values)
+        return mean - half, mean + half
+
+    return look(method, errorbar=ends, markeredgecolor="auto", legend=False)
 
 
 def band(ax: Axes, runs: pd.DataFrame, x: str, y: str, **line: Any) -> None:
