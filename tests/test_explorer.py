@@ -3,6 +3,7 @@
 import re
 import shutil
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -263,6 +264,37 @@ def test_touch_on_a_phone(browser, address):
         swipe(origin, origin - np.array([0, 120]))  # away from the handle, a finger scrolls
         page.wait_for_function("scrollY > 0")
         assert setting(page, "angle") == "90°"
+
+
+def test_play_runs_to_the_last_round_and_stops_for_any_other_choice(browser, address):
+    with visit(browser, address) as page:
+        page.clock.install(time=0)
+        page.clock.pause_at(3600)
+
+        def press_and_wait(button, seconds):
+            page.dispatch_event(f"#explorer-{button}", "click")
+            page.clock.run_for(1000 * seconds)
+            return int(page.input_value("#explorer-round")), page.inner_text("#explorer-play")
+
+        assert press_and_wait("play", 2) == (4, "Pause")
+        assert press_and_wait("play", 2) == (4, "Play")
+        assert press_and_wait("play", 30) == (30, "Play")
+        assert press_and_wait("play", 1) == (2, "Pause")
+        assert press_and_wait("back", 2) == (1, "Play")
+
+
+def test_zero_has_no_sign(page):
+    assert -5e-4 < run(page, degrees=270, lam=10)["corectron"][29]["nu"] < 0
+    slide(page, angle=270, lam=10, round=30)
+    assert page.inner_text("[data-show=nu]") == "0.000"
+
+
+def test_no_control_covers_another_on_the_narrowest_phone(browser, address):
+    with visit(browser, address, viewport={"width": 300, "height": 640}) as page:
+        boxes = [part.bounding_box() for part in page.locator(".controls :is(button, input)").all()]
+        for a, b in combinations(boxes, 2):
+            assert a["x"] + a["width"] <= b["x"] or a["y"] + a["height"] <= b["y"]
+        assert page.evaluate("document.documentElement.scrollWidth") == 300
 
 
 def test_it_fits_a_laptops_window(page):

@@ -9,10 +9,11 @@
   const sliders = [round, angle, lam, eps];
   let seed = 1;
   let run;
+  let timer = null; // while it plays
 
   // These sliders hold a logarithm. Rounding makes the value shown the value used.
   const regulariser = (slider) => Number((10 ** slider.value).toPrecision(2));
-  const number = (x) => x.toFixed(3).replace("-", "−");
+  const number = (x) => x.toFixed(3).replace("-0.000", "0.000").replace("-", "−");
 
   function replay() {
     const degrees = Number(angle.value);
@@ -81,6 +82,23 @@
     show();
   }
 
+  function pause() {
+    clearInterval(timer);
+    timer = null;
+    part("play").textContent = "Play";
+    part("status").removeAttribute("aria-busy");
+  }
+
+  function play() {
+    if (round.value === round.max) goTo(1);
+    part("play").textContent = "Pause";
+    part("status").setAttribute("aria-busy", true); // or a screen reader would read out every round
+    timer = setInterval(() => {
+      goTo(Number(round.value) + 1);
+      if (round.value === round.max) pause();
+    }, 800);
+  }
+
   function turnTowards(pointer) {
     const box = picture("actions").getBoundingClientRect();
     const x = pointer.clientX - (box.left + box.right) / 2;
@@ -91,6 +109,10 @@
 
   round.oninput = show;
   for (const slider of [angle, lam, eps]) slider.oninput = replay;
+  part("play").onclick = () => (timer ? pause() : play());
+  // Choosing a round by hand stops the play.
+  round.addEventListener("input", pause);
+  for (const name of ["back", "forward", "mistake", "reset"]) part(name).addEventListener("click", pause);
   part("back").onclick = () => goTo(Number(round.value) - 1);
   part("forward").onclick = () => goTo(Number(round.value) + 1);
   part("mistake").onclick = () => goTo(nextMistake() || round.value);
