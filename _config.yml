@@ -16,12 +16,13 @@ parse:
 sphinx:
   recursive_update: true
   config:
-    # Jupyter Book's own, less Thebe, which logs an error on every page; then ours.
+    # Jupyter Book's own, less Thebe, which logs an error on every page, and the toggle button, as
+    # our folds are the browser's own; then ours.
     extensions:
-      [sphinx_togglebutton, sphinx_copybutton, myst_nb, jupyter_book, sphinx_external_toc,
+      [sphinx_copybutton, myst_nb, jupyter_book, sphinx_external_toc,
        sphinx_comments, sphinx_design, sphinx_book_theme,
        sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_exercise, sphinx_proof, sphinx-mathjax-offline,
-       corectron.pages.arrange, corectron.pages.stamp]
+       corectron.pages.arrange, corectron.pages.links, corectron.pages.search, corectron.pages.stamp]
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_code_prompt_show: Code
@@ -39,5 +40,9 @@ sphinx:
     nitpick_ignore: [["py:exc", ValueError], ["py:exc", OSError]]
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
+    copybutton_prompt_text: '>>> |\.\.\. '
+    copybutton_prompt_is_regexp: true
     html_theme_options:
       navbar_persistent: []  # a second search button would leave the menu button dead
+      footer_content_items: [author.html, copyright.html, cite-links.html]  # see pages/templates

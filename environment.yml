@@ -18,6 +18,8 @@ dependencies:
   - seaborn>=0.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - beautifulsoup4>=4.12
+  - pypdf>=5
   - pip:
       - docutils>=0.20
       - ipykernel>=7.4

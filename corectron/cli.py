@@ -44,9 +44,12 @@ def _fail(message: str, status: int = 1) -> int:
 
 
 def _book(args: argparse.Namespace) -> None:
-    from corectron.pages.book import build
+    from corectron.pages.book import PDF, build
 
-    print(f"The book is ready: {build(args.out, args.stored)}")
+    front_page = build(args.out, args.stored, args.pdf)
+    print(f"The book is ready: {front_page}")
+    if args.pdf:
+        print(f"The PDF is ready: {args.out.resolve() / PDF}")
 
 
 def _run(args: argparse.Namespace) -> None:
@@ -97,6 +100,9 @@ def _parser() -> argparse.ArgumentParser:
 
     book = commands.add_parser("book", help="run the notebooks that changed, and build the book")
     book.add_argument("--stored", action="store_true", help="run nothing; show the stored outputs")
+    book.add_argument(
+        "--pdf", action="store_true", help="also print DIR/corectron.pdf, by Chromium"
+    )
     book.add_argument(
         "--out", type=Path, default="_build", metavar="DIR", help="build into DIR/html (_build)"
     )

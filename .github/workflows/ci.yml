@@ -27,7 +27,8 @@ jobs:
           cache: pip
           cache-dependency-path: requirements.lock
       - run: .ci/run
-      - run: make book
+      # The build reads the repository's address from GITHUB_REPOSITORY, and puts the PDF in the site.
+      - run: .venv/bin/corectron book --pdf
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -2,8 +2,8 @@
 
 A notebook's cells stand in the order in which they must run. On its page the parameters go to the
 end, a cell tagged `solution` joins the solution before it, code that is hidden or tagged
-`after-figure` follows what it shows, a section tagged `folded` is folded, a figure is joined to its
-caption, and a download becomes a file.
+`after-figure` follows what it shows, solutions and sections tagged `folded` are folded, a figure is
+joined to its caption, and a download becomes a file.
 """
 
 import base64
@@ -25,6 +25,7 @@ _DOWNLOAD = re.compile(r'download="([\w.-]+)" href="(data:text/csv;base64,([^"]*
 def setup(app: Sphinx) -> dict[str, Any]:
     # Before Sphinx collects the headings and the images, which it does at 500.
     app.connect("doctree-read", _arrange, priority=400)
+    app.connect("doctree-resolved", _fold_solutions)  # only then do they have their titles
     return {"parallel_read_safe": True}
 
 
@@ -137,6 +138,16 @@ def _write_downloads(page: nodes.document, folder: Path) -> None:
             folder.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(base64.b64decode(content))
             raw.children = [nodes.Text(raw.astext().replace(address, name))]
+
+
+def _fold_solutions(app: Sphinx, page: nodes.document, name: str) -> None:
+    """The title loses its link to the exercise, so that a click anywhere on it opens the fold."""
+    for solution in list(page.findall(solution_node)):
+        if "dropdown" in solution["classes"]:
+            title, *content = solution.children
+            for link in list(title.findall(nodes.reference)):
+                link.replace_self(link.children)
+            solution.replace_self(_fold(list(title.children), content, "fold solution"))
 
 
 def _fold_sections(page: nodes.document, cells: list[dict[str, Any]]) -> None:

@@ -34,7 +34,7 @@ class BuiltWith(SphinxDirective):
         else:
             self.env.note_reread()
             text = f"This book was built with {stamp()}."
-        return [nodes.paragraph(text=text)]
+        return [nodes.paragraph(text=text, classes=["built-with"])]
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

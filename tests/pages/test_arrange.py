@@ -65,7 +65,7 @@ def project(tmp_path_factory):
 @pytest.fixture(scope="module")
 def site(project):
     command = "from jupyter_book.cli.main import main; main()"
-    result = python("-c", command, "build", ".", "-W", cwd=project)
+    result = python("-c", command, "build", ".", "-W", cwd=project, env={"GITHUB_REPOSITORY": ""})
     assert result.returncode == 0, result.stderr
     return project / "_build/html"
 
@@ -98,7 +98,7 @@ def test_code_in_view_follows_its_figure_whose_caption_is_from_the_next_cell(pag
 
 
 def test_code_details_and_solutions_are_folded(page):
-    folds = [fold.get_text() for fold in page.select("details, .dropdown")]
+    folds = [fold.get_text() for fold in page.select("details")]
     for together in [("plt.plot",), ("A detail", "seldom needed"), ("It is two.", "the answer")]:
         assert any(all(words in fold for words in together) for fold in folds)
     assert not any("What is 1 + 1?" in fold or "The caption." in fold for fold in folds)
@@ -111,6 +111,14 @@ def test_a_download_is_a_file_beside_the_page(site):
 
 def test_the_book_says_what_built_it(site):
     assert f"built with corectron {corectron.__version__}" in soup(site / "about.html").get_text()
+
+
+def test_a_local_build_offers_no_repository_and_no_pdf(site):
+    addresses = [link["href"] for link in soup(site / "page.html").select("a[href]")]
+    assert [address for address in addresses if "github" in address or ".pdf" in address] == []
+    download = notebooks.read(site / "_sources/page.ipynb")
+    assert 'pip install ".[book]"' in download.cells[0].source
+    assert [cell.source for cell in download.cells[1:]] == [source for _, source, *_ in CELLS]
 
 
 def test_a_figure_does_not_depend_on_a_matplotlibrc(project, tmp_path, monkeypatch):
