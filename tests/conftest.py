@@ -1,14 +1,63 @@
 import os
+import re
 import shutil
 
 import pytest
 from hypothesis import settings
-from playwright.sync_api import sync_playwright
+from support import give_up
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+LONGEST = (
+    "test_installed",
+    "figure_5_suboptimal_feedback",
+    "figure_2_kernel",
+    "figure_1_linear",
+    "test_reruns",
+    "test_released",
+    "test_lab",
+)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+class BusyCores:
+    """With a test worker on each core, a notebook gains nothing by starting processes of its own.
+
+    One that sends them its own code still starts them, as that could fail.
+    """
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_setup(self, item):
+        with pytest.MonkeyPatch.context() as patch:  # a kernel starts in its first cell's set-up
+            is_notebook = item.path.suffix == ".ipynb"
+            if is_notebook and not re.search(
+                r"\b(compare|share_out)\(", item.path.read_text("utf-8")
+            ):
+                patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+            return (yield)
+
+
+def pytest_configure(config):
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        config.pluginmanager.register(BusyCores())  # this file's own hooks do not reach notebooks
+
+
+def pytest_collection_modifyitems(items):
+    """Long files go first and quick ones last, so that no core idles at the end.
+
+    The paper's sweeps come early too. Later notebooks then find those runs in the cache.
+    """
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+
+    def turn(item):
+        if item.path.stem in LONGEST:
+            return LONGEST.index(item.path.stem)
+        if item.path in slow:
+            return len(LONGEST)
+        return len(LONGEST) + (1 if item.path.suffix == ".ipynb" else 2)
+
+    items.sort(key=turn)
 
 
 @pytest.fixture
@@ -20,9 +69,10 @@ def empty_cache(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def browser():
+    from playwright.sync_api import sync_playwright  # the test of the oldest libraries has none
+
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
-        give_up = pytest.fail if "CI" in os.environ else pytest.skip
         give_up(f"these tests need a browser, and PATH has none of {', '.join(BROWSERS)}")
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]

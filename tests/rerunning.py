@@ -11,6 +11,7 @@ import re
 import tomllib
 import warnings
 from contextlib import redirect_stdout
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
@@ -18,6 +19,8 @@ import matplotlib
 import matplotlib.pyplot as plt
 import nbformat
 
+from corectron.experiments.proofs import instances
+from corectron.experiments.running import live_code
 from corectron.experiments.writing import page
 from corectron.pages import notebooks
 
@@ -50,23 +53,42 @@ def case_values(name, case):
     return {key: values[-1] for key, values in SETTINGS[name]["odd"].items()} | case["set"]
 
 
-def rerun(notebook, values):
-    """All that the notebook prints and says with these values. A warning is an error."""
+_instance, _fingerprint = cache(instances.instance), cache(live_code.fingerprint)
+
+
+def share_work(monkeypatch, tmp_path_factory):
+    """Let reruns of the unaltered package reuse what earlier ones in this process worked out."""
+    monkeypatch.setenv("CORECTRON_CACHE", str(tmp_path_factory.getbasetemp() / "small_runs"))
+    monkeypatch.setattr(instances, "instance", _instance)
+    monkeypatch.setattr(live_code, "fingerprint", _fingerprint)
+
+
+def rerun(notebook, values, lay_out=True):
+    """All that the notebook prints and says with these values. A warning is an error.
+
+    No figure is painted. Laying one out is what finds its faults, and even that may be left out.
+    """
     said, namespace = io.StringIO(), {"__name__": "__main__"}
+
+    def draw_figure(alt):
+        if lay_out:
+            plt.gcf().draw_without_rendering()
+        plt.close()
+        print(*alt.split())
 
     def display(shown, metadata=None, raw=False):
         text = shown.get("text/markdown") if raw else shown.data
         if metadata and "download" in metadata:
             print(metadata["download"], file=said)
-        elif not (text or "").startswith("```"):
-            print(text or metadata["image/png"]["alt"], file=said)
+        elif not text.startswith("```"):
+            print(text, file=said)
 
     matplotlib.use("agg")
     with (
         patch.object(page, "display", display),
+        patch.object(page, "draw", draw_figure),
         redirect_stdout(said),
         warnings.catch_warnings(action="error"),
-        patch.object(page, "DPI", 20),
         plt.rc_context(),
     ):
         try:

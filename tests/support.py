@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from corectron import (
     KONS,
@@ -81,6 +82,11 @@ def rewrite(path, name, change):
         for each, content in members.items():
             if content is not None:
                 archive.writestr(each, content)
+
+
+def give_up(reason):
+    """Skip a test for which this machine lacks something. In CI, nothing may be lacking."""
+    (pytest.fail if "CI" in os.environ else pytest.skip)(reason)
 
 
 def python(*arguments, cwd=None, env=(), executable=sys.executable):

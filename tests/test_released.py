@@ -1,5 +1,6 @@
 """A reader's copy of a released notebook, and a script that sets its parameters, keep working."""
 
+import ast
 import inspect
 import subprocess
 import tomllib
@@ -7,11 +8,13 @@ from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
 
+import nbformat
 import pytest
-from rerunning import rerun
-from support import ROOT, python
+from rerunning import rerun, share_work
+from support import ROOT, give_up, python
 
 from corectron._support.moved import MOVED
+from corectron.experiments.studies import cost
 from corectron.pages import notebooks
 
 RELEASED = tomllib.loads(Path(__file__).with_name("released.toml").read_text("utf-8"))
@@ -67,24 +70,68 @@ def test_a_released_parameter_is_still_taken(notebook, names):
 
 
 def from_history(release, path):
-    shown = subprocess.run(["git", "show", f"{release}:{path}"], cwd=ROOT, capture_output=True)
-    return shown.stdout.decode()
+    """The file's text in that release, which is empty if it had no such file."""
+
+    def git(*arguments):
+        return subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True)
+
+    if git("cat-file", "-e", release).returncode:
+        give_up(f"this checkout lacks the release {release}; try git fetch --unshallow")
+    return git("show", f"{release}:{path}").stdout.decode()
+
+
+def behaviour(text):
+    """A notebook's code, apart from its layout and the paths by which it imports things."""
+    cells = [cell.source for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"]
+    imported, statements = {}, []
+    for statement in ast.parse("\n".join(cells)).body:
+        if isinstance(statement, ast.Import | ast.ImportFrom):
+            exec(ast.unparse(statement), imported)
+        else:
+            statements.append(ast.dump(statement))
+    return statements, {name: id(value) for name, value in imported.items()}
+
+
+def small_values(release, notebook):
+    """The sizes at which that release tested the notebook. The first release had none."""
+    tested_in = "6e6de53" if release == "94aebb9" else release
+    odd = tomllib.loads(from_history(tested_in, f"tests/reruns/{notebook.stem}.toml"))["odd"]
+    taken = notebooks.parameters(notebook)
+    # The first release's notebooks need typed values, which `corectron run` makes from text.
+    as_text = {key: str(values[-1]) for key, values in odd.items() if key in taken}
+    return notebooks.parse(as_text.items(), taken)
+
+
+@pytest.fixture
+def less_work(monkeypatch, tmp_path_factory):
+    share_work(monkeypatch, tmp_path_factory)
+    # The first scorecard has no parameter for the sizes of these measurements.
+    monkeypatch.setattr(cost.against_dimension, "__defaults__", ((1, 2, 3), 30, 2, 0))
+    monkeypatch.setattr(cost.projection_growth, "__defaults__", (400,))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("name", RELEASED["parameters"])
-def test_a_released_notebook_still_runs(release, name, tmp_path, monkeypatch, empty_cache):
+def test_a_released_notebook_still_runs(name, tmp_path, monkeypatch, less_work):
     """This reaches what no list can: attributes set at run time, columns and keys."""
-    text = from_history(release, f"notebooks/{name}.ipynb")
-    if not text:
-        pytest.skip("the release has no such notebook, or this checkout has no history")
     monkeypatch.chdir(tmp_path)
-    copy = tmp_path / "copy.ipynb"
-    copy.write_text(text, "utf-8")
-    small = tomllib.loads(from_history("6e6de53", f"tests/reruns/{name}.toml"))["odd"]
-    taken = notebooks.parameters(copy)
-    # The first release's notebooks need typed values, which `corectron run` makes from text.
-    last = {key: values[-1] for key, values in small.items() if key in taken}
-    as_text = {key: str(value) for key, value in last.items()}
-    assert rerun(copy, notebooks.parse(as_text.items(), taken))
+    copy = tmp_path / f"{name}.ipynb"
+    texts = {release: from_history(release, f"notebooks/{copy.name}") for release in RELEASES}
+    assert any(texts.values())
+    tried = [behaviour(notebooks.find(name).read_text("utf-8"))]  # other tests run today's
+    for release, text in texts.items():
+        if text and (code := behaviour(text)) not in tried:
+            print("release", release)
+            copy.write_text(text, "utf-8")
+            assert rerun(copy, small_values(release, copy), lay_out=False)
+            tried.append(code)
+
+
+@pytest.mark.parametrize(("in_ci", "outcome"), [(True, pytest.fail), (False, pytest.skip)])
+def test_a_missing_history_is_a_failure_in_ci(in_ci, outcome, monkeypatch):
+    monkeypatch.setenv("CI", "true")
+    if not in_ci:
+        monkeypatch.delenv("CI")
+    with pytest.raises((pytest.fail.Exception, pytest.skip.Exception), match="unshallow") as stop:
+        from_history("no-such-release", "README.md")
+    assert stop.type is outcome.Exception

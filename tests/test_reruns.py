@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from rerunning import SETTINGS, case_values, draw, flaws, rerun
+from rerunning import SETTINGS, case_values, draw, flaws, rerun, share_work
 
 from corectron.experiments.writing.parameters import ParameterError
 from corectron.pages import notebooks
@@ -18,7 +18,8 @@ CASES = {
 
 
 @pytest.fixture(autouse=True)
-def elsewhere(tmp_path, monkeypatch, empty_cache):
+def elsewhere(tmp_path, monkeypatch, tmp_path_factory):
+    share_work(monkeypatch, tmp_path_factory)
     monkeypatch.chdir(tmp_path)
 
 

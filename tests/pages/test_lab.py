@@ -17,7 +17,6 @@ from support import ROOT
 
 pytestmark = [pytest.mark.browser, pytest.mark.installed]
 PATIENCE = 180_000  # milliseconds
-LEMMA = "notebooks/lemma_2_cumulative_potential.ipynb"
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +26,8 @@ def python_with_lab(tmp_path_factory):
     venv.create(home, symlinks=True)
     packages = Path(sysconfig.get_path("purelib", "venv", {"base": home}))
     borrowed = [str(ROOT), *(folder for folder in sys.path if folder.endswith("-packages"))]
-    install = ["install", "--quiet", "--no-deps", "--requirement", ROOT / "requirements-lab.lock"]
+    install = ["install", "--quiet", "--no-compile", "--no-deps"]
+    install += ["--requirement", ROOT / "requirements-lab.lock"]
     subprocess.run([sys.executable, "-m", "pip", "--python", home, *install], check=True)
     (packages / "borrowed.pth").write_text("\n".join(borrowed))
     return home / "bin/python"
@@ -50,22 +50,29 @@ def address(python_with_lab, tmp_path_factory):
             while not list(own.glob("jpserver-*.json")):
                 assert server.poll() is None, "JupyterLab did not start"
                 time.sleep(0.2)
-            yield f"http://127.0.0.1:{port}/lab/tree/{{}}?token=test&reset"
+            yield f"http://127.0.0.1:{port}/lab/tree/notebooks?token=test&reset"
         finally:
             server.terminate()
 
 
-@pytest.fixture
-def tab(browser):
+@pytest.fixture(scope="module")
+def tab(browser, address):
+    """One JupyterLab for all the tests, as it takes longer to load than they take to run."""
     # JupyterLab draws only the cells in view, so the window is as tall as a notebook.
     with browser.new_context(viewport={"width": 1280, "height": 9000}) as context:
         context.set_default_timeout(PATIENCE)
         expect.set_options(timeout=PATIENCE)
-        yield context.new_page()
+        page = context.new_page()
+        page.goto(address)
+        yield page
 
 
-def test_a_lemma_reads_as_in_the_book_and_runs(tab, address):
-    tab.goto(address.format(LEMMA))
+def open_notebook(tab, name):
+    tab.locator(".jp-DirListing-item", has_text=name).dblclick()
+
+
+def test_a_lemma_reads_as_in_the_book_and_runs(tab):
+    open_notebook(tab, "lemma_2_cumulative_potential.ipynb")
     notebook = tab.locator(".jp-Notebook:visible")
     expect(notebook.get_by_role("heading", name="Run it yourself")).to_be_visible()
     assert not re.search(r":::|\{prf|:label:|\$\$", notebook.inner_text())
@@ -92,8 +99,9 @@ def test_a_lemma_reads_as_in_the_book_and_runs(tab, address):
     assert notebook.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
 
-def test_links_lead_to_other_pages_and_citations_to_the_bibliography(tab, address):
-    tab.goto(address.format("notebooks/the_problem.ipynb"))
+def test_links_lead_to_other_pages_and_citations_to_the_bibliography(tab):
+    open_notebook(tab, "the_problem.ipynb")
+    expect(tab.get_by_role("tab", name="the_problem.ipynb", selected=True)).to_be_visible()
     tab.get_by_role("link", name="Sakaue (2026)").first.click()
     expect(tab.get_by_role("heading", name="Bibliography")).to_be_visible()
     tab.get_by_role("tab", name="the_problem.ipynb").click()
