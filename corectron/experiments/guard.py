@@ -13,7 +13,14 @@ from corectron.learners.signs import clipped, trimmed
 class Guarded:
     """Follows `rule` while Φ ≤ (1 + κ) H, and otherwise CoRectron."""
 
-    def __init__(self, rule: Any, n: int, p: int, lam: float, kappa: float) -> None:
+    def __init__(
+        self,
+        rule: Any,
+        n: int,
+        p: int,
+        lam: float,
+        kappa: float,
+    ) -> None:
         self.rule, self.n, self.kappa = rule, n, real(kappa, "kappa", least=0)
         self.inverse = np.eye(n * p) / positive(lam, "lam")  # of A
         self.zeta, self.W = np.zeros(n * p), np.zeros((n, p))

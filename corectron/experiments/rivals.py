@@ -12,7 +12,6 @@ from scipy.special import erfcx, expit
 from corectron._support import memory
 from corectron._support.checks import Array, integer, positive, vector
 from corectron.actions import ActionSet, Candidates, TopM, as_action_set
-from corectron.learners.base import is_mistake
 from corectron.learners.signs import clipped, trimmed
 
 
@@ -31,8 +30,11 @@ class Rival(ABC):
     def learn(self, actions: Any, chosen: ArrayLike, context: ArrayLike) -> Array:
         """Play one round, and return what was advised before `chosen` was seen."""
         offer, z = as_action_set(actions, self.n), vector(context, self.p, "context")
+        x = vector(chosen, self.n, "chosen")
         advice = offer._best(clipped(self.scores(z), offer.signs))
-        self._update(offer, advice, vector(chosen, self.n, "chosen"), z)
+        if advice.tobytes() != x.tobytes() and not offer.contains(x):
+            raise ValueError(offer._not_a_member(x))
+        self._update(offer, advice, x, z)
         return advice
 
     @abstractmethod
@@ -112,7 +114,7 @@ class Revocable(Rival):
         self._store = np.zeros((16, 3 + self.d))  # a row (γ, h, φ, v) for each term, and spares
 
     def _update(self, offer: ActionSet, advice: Array, chosen: Array, z: Array) -> None:
-        if advice.tobytes() == chosen.tobytes() or not is_mistake(offer, advice, chosen):
+        if offer.same(advice, chosen):
             return
         residual = advice - chosen
         if offer.signs is not None:

@@ -1,4 +1,4 @@
-"""The centroid method, a rival on two of the book's pages."""
+"""The centroid method, a rival in the second benchmark."""
 
 import numpy as np
 
