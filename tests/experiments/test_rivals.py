@@ -4,7 +4,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from scipy.special import expit
+from scipy.optimize import approx_fprime
 from scipy.stats import norm
 
 from corectron import CoRectron, Rehearsed, TopM
@@ -42,12 +42,18 @@ class Costs(Candidates):
         return super()._best(scores)
 
 
-def test_the_logistic_regression_finds_a_logistic_model():
-    rng, true = np.random.default_rng(0), np.array([[1.0, -2.0], [0.5, 0.0]])
-    learner, any_items = Logistic(2, 2, rate=0.3), Candidates([[0, 0], [0, 1], [1, 0], [1, 1]])
-    for z in rng.standard_normal((5000, 2)):
-        learner.learn(any_items, rng.random(2) < expit(true @ z), z)
-    assert np.allclose(learner.w, true.ravel(), atol=0.2)
+def test_the_logistic_regression_is_adagrad_on_the_log_loss():
+    def loss(w, taken, z):
+        chances = 1 / (1 + np.exp(-w.reshape(4, 3) @ z))
+        return -np.log(np.where(taken, chances, 1 - chances)).sum()
+
+    learner, w, squares = Logistic(4, 3, rate=0.3), np.zeros(12), 0
+    for x, z in zip(NOISY.chosen[:30], NOISY.contexts, strict=False):
+        learner.learn(NOISY.actions, x, z)
+        gradient = approx_fprime(w, loss, 1e-7, x > 0, z)
+        squares += gradient**2
+        w = w - 0.3 * gradient / np.sqrt(squares)
+    assert np.allclose(learner.w, w, rtol=0, atol=1e-5)
 
 
 def test_a_fact_gives_the_belief_the_moments_of_the_draws_that_agree_with_it():
