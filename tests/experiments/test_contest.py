@@ -326,6 +326,22 @@ def test_tuning_picks_among_settings_on_seeds_that_are_not_reported():
     )
 
 
+def test_pandas_can_group_and_sort_tuples_among_numbers():
+    grids = {"mine": [(np.float64(10), True), (0.1, False)], "ogd": [1, 0.1]}
+    table = alone(Stepping, rivals="ogd", coefficients=grids)
+    in_order = [0.1, 1, (0.1, False), (10, True)]
+    assert table.groupby("c").regret.mean().index.tolist() == in_order
+    assert table.pivot_table("regret", "method", "c").columns.tolist() == in_order
+    assert table.sort_values("c").c.tolist()[::2] == in_order
+    assert str(table.c[0]) == "(10.0, True)"
+
+
+def test_tuning_on_a_scenario_that_ignores_its_seed_is_warned_of():
+    shop = shop_with(draw=lambda seed: Shop().draw(0))
+    with pytest.warns(UserWarning, match="seems to ignore its seed"):
+        alone(Stepping, shop, coefficients=SETTINGS, tuning_seeds=1)
+
+
 def test_a_rival_that_a_dict_leaves_out_gets_the_usual_grid():
     table = alone(Perceptron, rivals=["ogd"], coefficients={"mine": 1}, seeds=1)
     assert table.c.tolist() == [1, 0.001, 0.01, 0.1, 1, 10, 100, 1000]

@@ -92,7 +92,7 @@ def test_two_settings_against_an_adversary_give_a_papers_files(folder):
 
     rival = runs.query("method == 'corectron-l' and level == 0").regret
     latex = (folder / "out/regret.tex").read_text("utf-8")
-    mean, half = re.search(r"CoRectron-L & 0.1 & ([\d.]+) \$\\pm\$ ([\d.]+)", latex).groups()
+    mean, half = re.search(r"CoRectron-L & 0.1 & \$([\d.]+) \\pm ([\d.]+)", latex).groups()
     assert float(half) == pytest.approx(4.303 * rival.sem(), rel=0.05)  # Student's t, for 3 seeds
     assert float(mean) == pytest.approx(rival.mean(), abs=0.05 * float(half))
     assert r"我的\_方法 &" in latex

@@ -11,7 +11,7 @@ import pandas as pd
 from corectron._support.checks import integer
 from corectron.experiments import feedback as users
 from corectron.experiments import runs
-from corectron.experiments.contest.entries import Grids, grids_of
+from corectron.experiments.contest.entries import Grids, grids_of, in_table
 from corectron.experiments.contest.own_scenario import check_scenario
 from corectron.experiments.contest.playing import Contest, play_all
 from corectron.experiments.contest.referee import Outcome, Run
@@ -21,6 +21,7 @@ from corectron.experiments.running.tuning import FIRST_TUNING_SEED
 from corectron.experiments.running.workers import check_jobs
 
 Grid = float | Iterable[float | tuple[Any, ...]]
+Results = dict[Run, runs.Result]
 
 
 def compare(
@@ -55,7 +56,8 @@ def compare(
         level: The probability of a swap, or the size of the noise. Those two users need one.
         jobs: How many processes to use; -1 takes every core.
         tuning_seeds: If not 0, each method takes the c with the least mean regret on this many
-            other seeds, and only the runs at that c are returned.
+            other seeds, and only the runs at that c are returned. If a rival's c is then at an end
+            of its grid, try a wider one before you claim a win.
         checkpoints: The rounds, counted from 1, at which to keep the regret so far. By default
             there are up to 60, evenly spaced on a log scale.
 
@@ -73,6 +75,11 @@ def compare(
     grids = grids_of(methods, rivals, coefficients, scenario)
     if level is None and feedback in users.NOISY:
         raise ValueError(f"a {feedback} user needs a level, such as level=0.2")
+    if level and feedback == "optimal":
+        raise ValueError(
+            'level must be at most 0 for optimal feedback; add feedback="one-swap" or '
+            '"score-perturb"'
+        )
     level = users.check(feedback, 0.0 if level is None else level)
     reported = seed_range(seeds, first_seed)
     integer(tuning_seeds, "tuning_seeds", least=0)
@@ -81,10 +88,14 @@ def compare(
     contest = Contest(methods, scenario, (feedback, level), rounds)
     for name in [name for name in grids if name not in methods]:
         contest.try_out(Run(name, grids[name][0], first_seed, 0))
+    trials = {}
     if tuning_seeds:
         held_back = seed_range(tuning_seeds, first_seed + max(FIRST_TUNING_SEED, seeds))
-        grids = _tuned(contest, grids, held_back, jobs)
+        choices = {name: grid for name, grid in grids.items() if len(grid) > 1}
+        trials = _results(contest, choices, held_back, jobs)
+        grids = _tuned(grids, trials)
     results = _results(contest, grids, reported, jobs)
+    _warn_of_one_stream(trials, results)
 
     if is_packaged_scenario(scenario):
         columns = scenario_columns(scenario)
@@ -93,7 +104,8 @@ def compare(
         columns = {"scenario": type(scenario).__name__} | sizes
     return pd.DataFrame(
         columns
-        | {"method": run.method, "c": run.c, "seed": run.seed, "feedback": feedback, "level": level}
+        | {"method": run.method, "c": in_table(run.c), "seed": run.seed}
+        | {"feedback": feedback, "level": level}
         | result
         | {"checkpoints": rounds.copy()}
         for run, result in results.items()
@@ -110,16 +122,15 @@ def _rounds_to_keep(checkpoints: Any, horizon: int) -> list[int]:
     return rounds
 
 
-def _tuned(contest: Contest, grids: Grids, seeds: range, jobs: int) -> Grids:
+def _tuned(grids: Grids, trials: Results) -> Grids:
     """Each method's grid, cut down to its best c. Among equals that is the first."""
-    choices = {name: grid for name, grid in grids.items() if len(grid) > 1}
     totals = {name: np.zeros(len(grid)) for name, grid in grids.items()}
-    for run, result in _results(contest, choices, seeds, jobs).items():
+    for run, result in trials.items():
         totals[run.method][run.place] += result["regret"]
     return {name: [grid[totals[name].round(9).argmin()]] for name, grid in grids.items()}
 
 
-def _results(contest: Contest, grids: Grids, seeds: range, jobs: int) -> dict[Run, runs.Result]:
+def _results(contest: Contest, grids: Grids, seeds: range, jobs: int) -> Results:
     wanted = [
         Run(name, c, seed, place)
         for seed in seeds
@@ -142,6 +153,17 @@ def _results(contest: Contest, grids: Grids, seeds: range, jobs: int) -> dict[Ru
         table = sweep([runs.Setting(scenario, *run[:3], *contest.user) for run in swept], jobs)
         results |= dict(zip(swept, table.to_dict("records"), strict=True))
     return {run: results[run] for run in wanted}
+
+
+def _warn_of_one_stream(trials: Results, results: Results) -> None:
+    tuned, curves = {run.method for run in trials}, [own["curve"] for own in trials.values()]
+    reported = [own["curve"] for run, own in results.items() if run.method in tuned]
+    if any(map(any, reported)) and all(curve in curves for curve in reported):
+        warnings.warn(
+            "the reported runs are the very ones that c was tuned on, so the scenario seems to "
+            "ignore its seed",
+            stacklevel=3,
+        )
 
 
 def _warn_of_a_leak(outcomes: dict[Run, Outcome]) -> None:

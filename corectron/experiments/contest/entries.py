@@ -4,12 +4,30 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from corectron._support.checks import positive
 from corectron.experiments.contest.own_code import check_maker
 from corectron.experiments.methods import METHODS, RIVALS
 from corectron.experiments.running.sweep import COEFFICIENTS, KERNEL_METHODS, LINEAR_METHODS
 
 Grids = dict[str, list[Any]]  # for each method, its values of c
+
+
+class Settings(tuple[Any, ...]):
+    """A tuple in the column `c`. It sorts after the rivals' numbers, so pandas can group by it."""
+
+    def __lt__(self, other: Any) -> bool:
+        return isinstance(other, tuple) and super().__lt__(other)
+
+    def __gt__(self, other: Any) -> bool:
+        return not isinstance(other, tuple) or super().__gt__(other)
+
+
+def in_table(c: Any) -> Any:
+    if not isinstance(c, tuple):
+        return c
+    return Settings(x.item() if isinstance(x, np.generic) else x for x in c)
 
 
 def grids_of(methods: Any, rivals: Any, coefficients: Any, scenario: Any) -> Grids:
@@ -55,7 +73,7 @@ def _as_list(values: Any) -> list[Any]:
 def _grid(values: Any, name: str, takes_tuples: bool) -> list[Any]:
     grid = []
     for c in _as_list(values):
-        if isinstance(c, tuple | list) and not (takes_tuples and _is_plain_tuple(c)):
+        if isinstance(c, tuple | list | dict | np.ndarray) and not (takes_tuples and _can_group(c)):
             raise ValueError(
                 f"{name!r} cannot take c = {c!r}. A rival takes one number, and your own method "
                 "a number or a tuple with no list or array in it, as in "
@@ -67,8 +85,7 @@ def _grid(values: Any, name: str, takes_tuples: bool) -> list[Any]:
     return list(dict.fromkeys(grid))
 
 
-def _is_plain_tuple(c: Any) -> bool:
-    """Whether a table can be grouped by it."""
+def _can_group(c: Any) -> bool:
     try:
         hash(c)
     except TypeError:

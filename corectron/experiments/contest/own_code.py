@@ -40,14 +40,19 @@ def load_scenario(address: str, horizon: int, seed: int) -> Any:
     return found
 
 
-def load_method(address: str, scenario: Any, c: float) -> Any:
+def load_method(address: str, scenario: Any, c: Any) -> Any:
     """The class or function at FILE.py:NAME, once it has made one learner for the scenario."""
     make, name = _load(address, "method"), address.rpartition(":")[2]
     try:
         check_maker(make, name)
         check_learner(make(scenario.n, scenario.p, c), name)
     except FAULTS as error:
-        raise ParameterError(f"method {address}: {_one_line(error)}") from error
+        message = f"method {address}: {_one_line(error)}"
+        if _place(error):
+            message += (
+                f". It was given c = {c}; to give it tuples, set settings to (0.1, 2), (1, 0)"
+            )
+        raise ParameterError(message) from error
     return make
 
 

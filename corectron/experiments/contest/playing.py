@@ -57,7 +57,7 @@ class Contest:
             make = partial(self.methods[run.method], self.scenario.n, self.scenario.p, run.c)
         else:
             make = partial(METHODS[run.method], self.scenario, run.c)
-        referee = Referee(run, make, self.scenario.horizon, self.is_packaged(run.method))
+        referee = Referee(run, make, self.scenario, self.is_packaged(run.method))
         check_learner(referee.learner, f"method {run.method!r}")
         if run.seed in self._learners and referee.learner is self._learners[run.seed]():
             raise MethodError(

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg.blas import ddot
 
 from corectron._support.checks import _FLOAT, Array, vector
+from corectron.experiments.contest.entries import in_table
 from corectron.experiments.contest.listed import FLOAT32
 from corectron.experiments.contest.own_code import FAULTS, described
 from corectron.experiments.contest.peeking import PeekingTests, holds_the_answer
@@ -25,7 +26,7 @@ class Run(NamedTuple):
     place: int  # that of c in the method's grid
 
     def __str__(self) -> str:
-        c = f"{self.c:g}" if isinstance(self.c, float) else self.c
+        c = f"{self.c:g}" if isinstance(self.c, float) else in_table(self.c)
         return f"method {self.method!r} (c = {c}), seed {self.seed}"
 
 
@@ -44,8 +45,9 @@ class MethodError(ValueError):
 class Referee:
     """Plays the learner that `make` returns. A `trusted` one, the package's, is not tested."""
 
-    def __init__(self, run: Run, make: Callable[[], Any], horizon: int, trusted: bool) -> None:
+    def __init__(self, run: Run, make: Callable[[], Any], scenario: Any, trusted: bool) -> None:
         self._run, self._make, self._trusted = run, make, trusted
+        self._n, horizon = scenario.n, scenario.horizon
         try:
             self.learner = make()
         except FAULTS as error:
@@ -149,7 +151,7 @@ class Referee:
         if not callable(getattr(self.learner, "scores", None)):
             raise self._blame("this scenario is an adversary, so it needs a method scores(context)")
         try:
-            return vector(self.learner.scores(context), None, "what scores returns").copy()
+            return vector(self.learner.scores(context), self._n, "what scores returns").copy()
         except FAULTS as error:
             raise self._blame(described(error)) from error
 
