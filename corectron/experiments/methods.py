@@ -15,12 +15,13 @@ from corectron import (
     KernelCoRectron,
     LightONS,
     MetaGrad,
+    Rehearsed,
     VariableMetric,
 )
 from corectron.experiments.guard import Guarded
 from corectron.experiments.rivals import Gaussian, Logistic, Revocable
 from corectron.experiments.scenarios import Scenario
-from corectron.experiments.variants import LiteralKONS, UnsavedRehearsed, WithIntercept
+from corectron.experiments.variants import LiteralKONS, WithIntercept
 from corectron.learners.base import Learner
 
 
@@ -72,7 +73,7 @@ METHODS: dict[str, Callable[[Scenario, float], Any]] = {
     "averaged-k": lambda s, c: Averaged(METHODS["corectron-k"](s, c)),
     "fourier-50": lambda s, c: _fourier(s, c, 50),
     "fourier-100": lambda s, c: _fourier(s, c, 100),
-    "rehearsed-l": lambda s, c: UnsavedRehearsed(METHODS["corectron-l"](s, c), repeats=200),
+    "rehearsed-l": lambda s, c: Rehearsed(METHODS["corectron-l"](s, c), repeats=200),
     "gaussian": lambda s, c: Gaussian(s.n, s.p, noise=c),
     "revocable": lambda s, c: Revocable(s.n, s.p, kappa=c),
     "logistic": lambda s, c: Logistic(s.n, s.p, rate=c),

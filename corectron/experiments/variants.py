@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from corectron import KONS, CoRectron, Rehearsed
+from corectron import KONS, CoRectron
 from corectron._support.checks import Array
-from corectron.learners.base import Learner
-from corectron.learners.beyond.past import Past
-from corectron.learners.beyond.wrapper import Wrapper
 from corectron.textbook import root
 
 
@@ -30,15 +27,3 @@ class LiteralKONS(KONS):
         nu = root(lambda nu: sigma @ (bx / (b + nu * sigma)) ** 2 - self.radius**2)
         self._ball.count += 1
         return Q @ (bx / (b + nu * sigma))
-
-
-class UnsavedRehearsed(Wrapper):
-    """`Rehearsed` without its code for saving, which `live_code` cannot fingerprint."""
-
-    _scores: Any = Rehearsed._scores
-    _round: Any = Rehearsed._round
-    _rehearse = Rehearsed._rehearse
-
-    def __init__(self, learner: Learner, repeats: int) -> None:
-        super().__init__(learner)
-        self.repeats, self.seed, self._past = repeats, 0, Past(self.n, 10_000)

@@ -30,7 +30,8 @@ _COMPILED = {
     "_ArrayFunctionDispatcher",
     "fortran",
 }
-_NO_EFFECT = {"_limit"}  # the memory limit can refuse a run, but cannot change its result
+# The memory limit can refuse a run, but cannot change its result. No run saves or loads.
+_NO_EFFECT = {"_limit", "_file", "_restore"}
 
 
 class _ForeignCode(Exception):
@@ -142,6 +143,7 @@ class _Description:
             name: member
             for name, member in vars(kind).items()
             if not name.startswith("__") or (callable(member) and "annotate" not in name)
+            if name not in _NO_EFFECT
         }
         return self.of([kind.__bases__, members])
 
