@@ -86,6 +86,16 @@ def test_every_import_is_declared():
     assert not undeclared
 
 
+def test_all_parallel_work_goes_through_the_function_that_checks_the_workers():
+    pools = {"Parallel", "Pool", "ProcessPoolExecutor", "get_reusable_executor"}
+    starters = set()
+    for path, nodes in syntax().items():
+        names = {name.rpartition(".")[2] for name in imported(nodes)}
+        if pools & (names | {node.attr for node in nodes if isinstance(node, ast.Attribute)}):
+            starters.add(path)
+    assert starters == {"corectron/experiments/running/workers.py"}
+
+
 @pytest.mark.parametrize("move", [shutil.copytree, shutil.move])
 @pytest.mark.parametrize("target", ["book", "preview", "pdf", "lab", "test", "notebooks"])
 def test_a_copied_or_renamed_checkout_uses_its_own_code(target, move, tmp_path):
