@@ -129,6 +129,6 @@ def _print(browser: str, book: Any, pdf: Path) -> None:
     ]
     if os.name == "posix" and os.geteuid() == 0:
         command.append("--no-sandbox")  # as root, Chromium does not start with it
-    run = subprocess.run([*command, page.as_uri()], capture_output=True, text=True)
+    run = subprocess.run([*command, page.as_uri()], capture_output=True, errors="replace")
     if run.returncode or not pdf.exists():
         raise ValueError(f"{browser} did not print the book:\n{run.stderr.strip()}")
