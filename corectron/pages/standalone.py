@@ -25,11 +25,15 @@ pre, .math.block, table { display: block; overflow-x: auto }
 pre { background: #f4f5f7; padding: .6rem; font-size: .82rem }
 td, th { border-bottom: 1px solid #ccc; padding: .3rem .6rem; text-align: left }
 aside { border-left: 4px solid #0072B2; background: #f3f8fb; padding: .1rem 1rem; margin: 1rem 0 }
+@media print { pre { white-space: pre-wrap } }
 figure { margin: 1rem 0 } figcaption, summary { color: #555; font-size: .9rem }
 """
 _MATHJAX = (
     "MathJax = {options: {enableMenu: false, ignoreHtmlClass: '.*', processHtmlClass: 'math'}}"
 )
+_UNFOLD_ON_PAPER = """
+onbeforeprint = () => document.querySelectorAll("details:not(.code)").forEach((d) => d.open = true)
+"""
 
 
 def render(notebook: NotebookNode, bibliography: Path) -> str:
@@ -42,7 +46,8 @@ def render(notebook: NotebookNode, bibliography: Path) -> str:
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{title[1] if title else "Notebook"}</title>
 <style>{_STYLE}{HtmlFormatter().get_style_defs(".highlight")}</style>
-<body>{body}<script>{_MATHJAX}</script><script>{script}</script></body></html>
+<body>{body}<script>{_UNFOLD_ON_PAPER}</script>
+<script>{_MATHJAX}</script><script>{script}</script></body></html>
 """
 
 
@@ -102,7 +107,7 @@ def _cell(cell: Any, markdown: MarkdownIt) -> str:
     if "hide-cell" in tags:
         code, outputs = code + outputs, ""
     if code and tags & {"hide-input", "hide-cell"} and "parameters" not in tags:
-        return f"{outputs}<details><summary>Code</summary>{code}</details>"
+        return f'{outputs}<details class="code"><summary>Code</summary>{code}</details>'
     return code + outputs
 
 

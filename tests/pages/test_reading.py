@@ -16,7 +16,7 @@ from support import ROOT
 
 import corectron
 from corectron.cli import main
-from corectron.pages import book, links, pdf
+from corectron.pages import book, links, pdf, standalone
 
 REPOSITORY = "https://code.example/owner/project"
 CONTENTS = """
@@ -139,6 +139,16 @@ def test_a_printed_page_has_its_folds_in_dark_ink_and_the_screen_is_left_as_it_w
     assert max(inks) < 0.5
     assert page.locator("details[open]").count() == 0
     assert page.get_attribute("html", "data-theme") == "dark"
+
+
+@pytest.mark.browser
+def test_a_page_on_its_own_prints_its_folds_too(page, site):
+    notebook = nbformat.read(site / "_sources/notebooks/uses.ipynb", as_version=4)
+    page.goto("about:blank")
+    page.set_content(standalone.render(notebook, ROOT / "book/references.bib"))
+    printed = words_of(PdfReader(io.BytesIO(page.pdf())).pages)
+    assert [words for words in FOLDED_TEXT if words not in printed] == []
+    assert "plumbing" not in printed
 
 
 @pytest.mark.browser
