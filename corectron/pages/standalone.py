@@ -70,7 +70,8 @@ def _body(cells: list[Any], markdown: MarkdownIt) -> str:
                 parts.append("</details>")
                 fold_level = 0
             if heading and "folded" in tags and not fold_level:
-                piece, fold_level = f"<details><summary>{heading[2]}</summary>", int(heading[1])
+                piece = f"<details><summary>{heading[2]}</summary>{piece[heading.end() :]}"
+                fold_level = int(heading[1])
             parts.append(piece)
     if fold_level:
         parts.append("</details>")
