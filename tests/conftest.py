@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 import shutil
@@ -48,7 +49,7 @@ def pytest_collection_modifyitems(items):
 
     The paper's sweeps come early too. Later notebooks then find those runs in the cache.
     """
-    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    slow = {item.path for item in items if {"slow", "browser"} & set(item.keywords)}
 
     def turn(item):
         if item.path.stem in LONGEST:
@@ -58,6 +59,10 @@ def pytest_collection_modifyitems(items):
         return len(LONGEST) + (1 if item.path.suffix == ".ipynb" else 2)
 
     items.sort(key=turn)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what has been imported stays, so the collector need not keep looking through it
 
 
 @pytest.fixture
