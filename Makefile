@@ -14,9 +14,10 @@ LOCK_NEEDS := The locked libraries need Python 3.11 to 3.14; try make PYTHON=pyt
 .PHONY: book preview pdf lab lint quick test notebooks lock
 
 # An environment refers to the folder that it was made in, so a copied or renamed one is made anew.
+# One that make did not finish may be the reader's own, and is only added to.
 ifneq ($(shell cat $(READY) 2>/dev/null),$(CURDIR))
 .PHONY: $(READY)
-DISCARD := rm -rf .venv
+DISCARD := $(if $(wildcard $(READY)),rm -rf .venv)
 endif
 
 book: $(READY)
@@ -58,7 +59,7 @@ $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if $(LOCK_FITS) else "$(LOCK_NEEDS)")'
 	$(DISCARD)
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.lock --editable '.[book,cluster,dev]'
+	$(BIN)/python -m pip install --quiet --requirement requirements.lock --editable '.[book,cluster,dev]'
 	pwd -P > $@
 
 .venv/.lab: $(READY) requirements-lab.lock

@@ -137,7 +137,8 @@ def _write_downloads(page: nodes.document, folder: Path) -> None:
             name, address, content = link.groups()
             folder.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(base64.b64decode(content))
-            raw.children = [nodes.Text(raw.astext().replace(address, name))]
+            html = re.sub("<template>.*</template>", "", raw.astext())  # advice for JupyterLab
+            raw.children = [nodes.Text(html.replace(address, name))]
 
 
 def _fold_solutions(app: Sphinx, page: nodes.document, name: str) -> None:

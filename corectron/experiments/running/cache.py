@@ -16,6 +16,8 @@ from corectron._support.files import atomically
 from corectron.experiments.running import live_code
 from corectron.experiments.runs import Result, Setting
 
+_CHANGE_THE_ROUNDING = ("OPENBLAS_CORETYPE", "NPY_DISABLE_CPU_FEATURES")
+
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:24]
@@ -35,7 +37,8 @@ class Cache:
     def __init__(self) -> None:
         self.code = live_code.fingerprint()
         libraries = (np.__version__, scipy.__version__, platform.machine())
-        self.folder = root() / _digest(repr((self.code, libraries)))
+        rounding = [os.environ.get(name) for name in _CHANGE_THE_ROUNDING]
+        self.folder = root() / _digest(repr((self.code, libraries, rounding)))
 
     def accepts(self, setting: Setting) -> bool:
         return self.code is not None and live_code.is_packaged(setting)

@@ -139,7 +139,7 @@ def remember(settings: Sequence[Setting], table: pd.DataFrame) -> None:
     A row is left out unless this process raced it with the package's own code, as it now is.
     """
     cache = Cache()
-    for setting, curve in zip(settings, table.curve, strict=True):
+    for setting, curve in zip(dict.fromkeys(settings), table.curve, strict=True):
         result = RACED.get((cache.code, setting))
         if result and result["curve"] == list(curve):
             cache.put(_simplest(setting), result)

@@ -41,7 +41,7 @@ def say(text: str) -> None:
 def draw(alt: str) -> None:
     """Show the current figure. `alt` describes it to a reader who cannot see it."""
     drawn, png = io.BytesIO(), io.BytesIO()
-    plt.savefig(
+    plt.gcf().savefig(  # plt.savefig would draw it all again afterwards
         drawn,
         format="png",
         dpi=DPI,
