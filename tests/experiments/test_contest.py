@@ -84,6 +84,13 @@ def test_a_scenario_may_have_any_action_set(actions):
     assert table.regret.tolist() == pytest.approx(expected)
 
 
+def test_candidates_keep_their_signs():
+    actions = Candidates(ORDERS)
+    actions.signs = 1
+    with pytest.raises(ValueError, match="a sign that the action set rules out"):
+        alone(Perceptron, Shop(actions))
+
+
 def test_an_array_of_actions_can_be_read_as_an_array():
     def report(self, advice, actions, chosen, context):
         scores = np.arange(4.0)

@@ -7,7 +7,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike
 
 from corectron._support.checks import Array, floats
-from corectron.actions import Candidates
+from corectron.actions import ActionSet, Candidates
 
 FLOAT32 = 1e-7  # the relative rounding of a float32, in which a method may give its advice
 
@@ -49,23 +49,26 @@ class Listed(Candidates, NDArrayOperatorsMixin):
 
     def contains(self, action: ArrayLike) -> bool:
         x = floats(action, "action")
-        if x.shape != (self.n,):
-            return False
-        rows, wanted = self._rows, x.tobytes()
-        # Comparing every entry would take longer than the round itself, so shortcuts come first.
-        if rows.size > 10_000:
-            rows = rows[np.isclose(rows @ x, x @ x, rtol=10 * FLOAT32, atol=0)]
-        if rows.tobytes().find(wanted) % len(wanted) == 0:
-            return True
-        return bool((abs(rows - x) <= FLOAT32 * abs(rows)).all(axis=1).any())
+        return x.shape == (self.n,) and _is_a_row(x, self._rows)
 
 
 def as_handed(actions: Any, n: int) -> Any:
     """A scenario's actions as a method gets them: an action set as it is, or an array `Listed`."""
-    if type(actions) is Candidates:
-        return Listed(actions._rows, n)
-    is_array = isinstance(actions, list | tuple) or hasattr(actions, "__array__")
+    is_array = isinstance(actions, (list, tuple)) or hasattr(actions, "__array__")
     if is_array and not hasattr(actions, "contains"):
         rows = np.ascontiguousarray(floats(actions, "actions"))  # so that ties always round alike
         return Listed(rows, n)
     return actions
+
+
+def is_on_offer(advice: Array, offer: ActionSet) -> bool:
+    return _is_a_row(advice, offer._rows) if type(offer) is Candidates else offer.contains(advice)
+
+
+def _is_a_row(x: Array, rows: Array) -> bool:
+    """Up to the rounding of float32. Comparing every entry is slow, so shortcuts come first."""
+    if rows.size > 10_000:
+        rows = rows[np.isclose(rows @ x, x @ x, rtol=10 * FLOAT32, atol=0)]
+    if rows.tobytes().find(x.tobytes()) % x.nbytes == 0:
+        return True
+    return bool((abs(rows - x) <= FLOAT32 * abs(rows)).all(axis=1).any())

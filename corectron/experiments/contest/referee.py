@@ -12,7 +12,7 @@ from scipy.linalg.blas import ddot
 
 from corectron._support.checks import _FLOAT, Array, vector
 from corectron.experiments.contest.entries import in_table
-from corectron.experiments.contest.listed import FLOAT32
+from corectron.experiments.contest.listed import FLOAT32, is_on_offer
 from corectron.experiments.contest.own_code import FAULTS, described
 from corectron.experiments.contest.peeking import PeekingTests, holds_the_answer
 from corectron.experiments.contest.rounds import AlteredSet, Round, Rounds
@@ -134,7 +134,7 @@ class Referee:
         _, offer, context, utilities, chosen = this_round
         missed = chosen - advice
         squared = ddot(missed, missed)
-        if not (isfinite(squared) and (self._trusted or offer.contains(advice))):
+        if not (isfinite(squared) and (self._trusted or is_on_offer(advice, offer))):
             raise self._blame(
                 f"its advice is not on offer. It returned {_brief(advice)}, where the user chose "
                 f"{_brief(chosen)}. learn must return an action, such as actions.argmax(scores)"
