@@ -60,7 +60,7 @@ def oldest_libraries():
 
 def files(folder):
     paths = (path for path in folder.rglob("*") if path.is_file())
-    left_out = re.compile(r"__pycache__|\.ipynb_checkpoints|\.out\.ipynb")
+    left_out = re.compile(r"__pycache__|\.ruff_cache|\.ipynb_checkpoints|\.out\.ipynb")
     return {
         path.relative_to(folder): path.stat().st_mtime_ns
         for path in paths

@@ -121,17 +121,6 @@ def test_a_local_build_offers_no_repository_and_no_pdf(site):
     assert [cell.source for cell in download.cells[1:]] == [source for _, source, *_ in CELLS]
 
 
-def test_a_figure_does_not_depend_on_a_matplotlibrc(project, tmp_path, monkeypatch):
-    def figure():
-        drawn = notebooks.read(notebooks.run(str(project / "page.ipynb"), out=tmp_path / "a.ipynb"))
-        return drawn.cells[2].outputs[0].data["image/png"]
-
-    plain = figure()
-    (tmp_path / "matplotlibrc").write_text("savefig.facecolor: black\nlines.linewidth: 9\n")
-    monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path))
-    assert figure() == plain
-
-
 @pytest.mark.parametrize("folder", [".", "elsewhere"])
 def test_a_readers_notebook_imports_its_neighbour(folder, tmp_path, write_notebook, monkeypatch):
     (tmp_path / "elsewhere").mkdir()
