@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from hypothesis import settings
+from joblib import cpu_count
 from support import give_up
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
@@ -37,6 +38,11 @@ class BusyCores:
             ):
                 patch.setenv("LOKY_MAX_CPU_COUNT", "1")
             return (yield)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    return cpu_count() + 1  # the extra one fills the waits for kernels, browsers and pip
 
 
 def pytest_configure(config):
