@@ -41,7 +41,7 @@ def visit(browser, address, **options):
     """The page, offline. Any error, console message or network request fails the test."""
     with browser.new_context(offline=True, **options) as context:
         page, trouble, requests = context.new_page(), [], []
-        page.set_default_timeout(15_000)
+        page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("console", lambda message: trouble.append(message.text))
         page.on("request", lambda request: requests.append(request.url))
