@@ -86,8 +86,9 @@ def compare(
     rounds = _rounds_to_keep(checkpoints, scenario.horizon)
 
     contest = Contest(methods, scenario, (feedback, level), rounds)
-    for name in [name for name in grids if name not in methods]:
-        contest.try_out(Run(name, grids[name][0], first_seed, 0))
+    for name, grid in grids.items():
+        if name not in methods:
+            contest.try_out(Run(name, grid[0], first_seed, 0))
     trials = {}
     if tuning_seeds:
         held_back = seed_range(tuning_seeds, first_seed + max(FIRST_TUNING_SEED, seeds))
@@ -141,8 +142,9 @@ def _results(contest: Contest, grids: Grids, seeds: range, jobs: int) -> Results
     # The sweep's cache holds the package's methods on the paper's scenario, at the usual rounds.
     usual = contest.checkpoints == runs.checkpoints(scenario.horizon).tolist()
     may_cache = usual and is_packaged_scenario(scenario)
-    swept = [run for run in wanted if may_cache and contest.is_packaged(run.method)]
-    played = [run for run in wanted if not (may_cache and contest.is_packaged(run.method))]
+    cached = {name for name in grids if may_cache and contest.is_packaged(name)}
+    swept = [run for run in wanted if run.method in cached]
+    played = [run for run in wanted if run.method not in cached]
 
     outcomes = play_all(contest, played, jobs)
     _warn_of_a_leak(outcomes)

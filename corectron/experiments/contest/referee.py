@@ -115,10 +115,8 @@ class Referee:
             start = perf_counter()
             advice = self.learner.learn(actions, chosen, context)
             self._seconds += perf_counter() - start
-            if type(advice) is np.ndarray and (advice.dtype, advice.shape) == (
-                _FLOAT,
-                chosen.shape,
-            ):
+            is_floats = type(advice) is np.ndarray and advice.dtype == _FLOAT
+            if is_floats and advice.shape == chosen.shape:
                 return advice
             if advice is None:
                 raise ValueError("learn returned None, but must return its advice")

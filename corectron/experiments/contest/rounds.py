@@ -27,7 +27,6 @@ Scores = Callable[[Any], Array]
 
 KEPT_BYTES = 16 * 2**20  # a longer stream is drawn again for each run, so that memory stays flat
 ROUND_BYTES = 500  # what Python takes for a kept round, besides its numbers
-_UNLABELLED = {np.ndarray, list, tuple, type(None)}
 NO_CONTEXT_VECTOR = read_only(np.ones(1))
 
 
@@ -97,7 +96,7 @@ class _Kept(NamedTuple):
 
 def _frozen(actions: Any) -> Array | bytes | None:
     if type(actions) is Listed:
-        return actions.rows.copy(order="K")
+        return actions.rows.copy()
     with suppress(Exception):  # unlike a deep copy, this fails on a closure, which would go stale
         return pickle.dumps(actions)
     return None
@@ -155,7 +154,7 @@ class ChangingRounds:
                 raise ValueError("rounds must yield three things: actions, context and utilities")
             actions = as_handed(parts[0], n)
             offer, context = as_action_set(actions, n), _context(parts[1], p)
-            if not _UNLABELLED.issuperset(map(type, parts[1:])) or _is_a_table(parts[0]):
+            if any(map(_may_have_labels, parts)):
                 labels.check(parts[0], offer, parts[1], parts[2])
             utilities = vector(parts[2], n, "the utilities").copy()
             own_scenario.check_signs(offer, utilities)
@@ -176,7 +175,7 @@ def _context(given: Any, p: int) -> Array:
     return NO_CONTEXT_VECTOR
 
 
-def _is_a_table(value: Any) -> bool:
+def _may_have_labels(value: Any) -> bool:
     return type(value) is not np.ndarray and hasattr(value, "__array__")
 
 

@@ -61,7 +61,7 @@ def _described() -> list[Any]:
 
 def scenario_classes() -> list[type]:
     classes = [each for each in vars(scenarios).values() if isinstance(each, type)]
-    return [each for each in classes if each.__module__.startswith(scenarios.__name__)]
+    return [each for each in classes if each.__module__ == scenarios.__name__]
 
 
 def is_packaged(setting: runs.Setting) -> bool:
