@@ -1,14 +1,12 @@
 import gc
 import os
 import re
-import shutil
 
 import pytest
 from hypothesis import settings
 from joblib import cpu_count
 from support import give_up
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 LONGEST = (
     "test_installed",
     "figure_5_suboptimal_feedback",
@@ -82,9 +80,12 @@ def empty_cache(tmp_path, monkeypatch):
 def browser():
     from playwright.sync_api import sync_playwright  # the test of the oldest libraries has none
 
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        give_up(f"these tests need a browser, and PATH has none of {', '.join(BROWSERS)}")
+    from corectron.pages.pdf import find_browser
+
+    try:
+        path = find_browser()
+    except ValueError:
+        give_up("these tests need a browser: install Chromium or Chrome")
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
         yield playwright.chromium.launch(executable_path=path, args=quiet)
