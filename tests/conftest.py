@@ -1,8 +1,10 @@
 import gc
 import os
 import re
+import sys
 
 import pytest
+from forked_kernels import ForkedKernel
 from hypothesis import settings
 from joblib import cpu_count
 from support import give_up
@@ -16,25 +18,26 @@ LONGEST = (
     "test_released",
     "test_lab",
 )
+LAUNCH_KERNEL = "jupyter_client.provisioning.local_provisioner.launch_kernel"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 
-class BusyCores:
-    """With a test worker on each core, a notebook gains nothing by starting processes of its own.
+class QuickKernels:
+    """Spares a notebook its imports, and the processes that would only wait for a busy core.
 
-    One that sends them its own code still starts them, as that could fail.
+    One that sends those processes its own code still starts them, as that could fail.
     """
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_setup(self, item):
         with pytest.MonkeyPatch.context() as patch:  # a kernel starts in its first cell's set-up
-            is_notebook = item.path.suffix == ".ipynb"
-            if is_notebook and not re.search(
-                r"\b(compare|share_out)\(", item.path.read_text("utf-8")
-            ):
-                patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+            if item.path.suffix == ".ipynb":
+                if not re.search(r"\b(compare|share_out)\(", item.path.read_text("utf-8")):
+                    patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+                if sys.platform == "linux":  # elsewhere a fork is not safe
+                    patch.setattr(LAUNCH_KERNEL, ForkedKernel)
             return (yield)
 
 
@@ -45,7 +48,7 @@ def pytest_xdist_auto_num_workers():
 
 def pytest_configure(config):
     if "PYTEST_XDIST_WORKER" in os.environ:
-        config.pluginmanager.register(BusyCores())  # this file's own hooks do not reach notebooks
+        config.pluginmanager.register(QuickKernels())  # this file's hooks do not reach notebooks
 
 
 def pytest_collection_modifyitems(items):

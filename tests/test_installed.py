@@ -10,6 +10,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tomllib
 import venv
 
@@ -85,8 +86,8 @@ def test_outside_the_checkout_on_the_oldest_libraries(tmp_path):
     def pip(*arguments):
         call(sys.executable, "-m", "pip", "--python", home, "--quiet", *arguments)
 
-    def install(what):
-        pip("install", "--no-compile", "--constraint", oldest, what)
+    def install(*what):
+        pip("install", "--no-compile", "--constraint", oldest, *what)
 
     call(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # the wheel, from the sdist
     (wheel,) = tmp_path.glob("*.whl")
@@ -119,10 +120,12 @@ def test_outside_the_checkout_on_the_oldest_libraries(tmp_path):
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message", "All"]):
         call(*git, *step)
     pip("uninstall", "--yes", "corectron")
-    install(f"corectron[book] @ git+file://localhost{source}")  # an old pip insists on a host
+    address = f"git+file://localhost{source}"  # an old pip insists on a host
+    install("--no-deps", f"corectron[book] @ {address}")  # the wheel has brought those
     assert files(home).keys() == before.keys()
     assert json.loads(call("corectron", *REPLAY))["rounds"] == 2
 
-    install("hypothesis")
+    # Only what this environment lacks, such as hypothesis, comes from the one that runs the tests.
+    (package.parent / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     chosen = ["-k", "not slow or test_integer_programs", *(ROOT / "tests" / x for x in SENSITIVE)]
-    call("pytest", "-p", "no:cacheprovider", *chosen)
+    call("pytest", "-p", "no:cacheprovider", "--disable-plugin-autoload", *chosen)

@@ -43,7 +43,7 @@ def draw(alt: str) -> None:
     drawn, png = io.BytesIO(), io.BytesIO()
     plt.gcf().savefig(  # plt.savefig would draw it all again afterwards
         drawn,
-        format="png",
+        format="tiff",  # which is not compressed
         dpi=DPI,
         bbox_inches="tight",
         pad_inches=0.05,
