@@ -34,7 +34,7 @@ class QuickKernels:
     def pytest_runtest_setup(self, item):
         with pytest.MonkeyPatch.context() as patch:  # a kernel starts in its first cell's set-up
             if item.path.suffix == ".ipynb":
-                if not re.search(r"\b(compare|share_out)\(", item.path.read_text("utf-8")):
+                if not re.search(r"\b(compare|in_order)\(", item.path.read_text("utf-8")):
                     patch.setenv("LOKY_MAX_CPU_COUNT", "1")
                 if sys.platform == "linux":  # elsewhere a fork is not safe
                     patch.setattr(LAUNCH_KERNEL, ForkedKernel)

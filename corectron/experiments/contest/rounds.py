@@ -188,3 +188,12 @@ def rounds_of(
     if own_scenario.gives_rounds(scenario):
         return ChangingRounds(scenario, seed, user, level, shared)
     return FixedRounds(scenario, seed, user, level)
+
+
+def history(make: Callable[[], Any], scenario: Any, seed: int) -> list[Array]:
+    """A run with no referee, as its contexts, its utilities, and the advice less the choice."""
+    with seeded_globals(seed, 1):  # as in a contest
+        learner = make()
+        rounds = rounds_of(scenario, seed).play(lambda context: learner.scores(context))
+        rows = [(z, u, learner.learn(actions, x, z) - x) for actions, _, z, u, x in rounds]
+    return [np.array(column) for column in zip(*rows, strict=True)]

@@ -13,7 +13,7 @@ from corectron import CoRectron, theory
 from corectron._support.checks import Array, integer
 from corectron.actions import Candidates
 from corectron.experiments.proofs.models import MODELS, Model, P
-from corectron.experiments.running.progress import bar
+from corectron.experiments.running.progress import counted
 from corectron.experiments.runs import Stream, play
 from corectron.experiments.scenarios import near_tie
 
@@ -180,12 +180,10 @@ def instances(
 ) -> list[Record]:
     """Every family, in every model, for every user and seed."""
     seed_range = range(first_seed, first_seed + integer(seeds, "seeds"))
-    grid, runs = list(product(FAMILIES, models, users, seed_range)), []
-    with bar(len(grid)) as progress:
-        for family, model, user, seed in grid:
-            runs.append(instance(family, model, seed, horizon, user, **options))
-            progress.update()
-    return runs
+    return [
+        instance(family, model, seed, horizon, user, **options)
+        for family, model, user, seed in counted(list(product(FAMILIES, models, users, seed_range)))
+    ]
 
 
 def duel(horizon: int, seed: int) -> Record:

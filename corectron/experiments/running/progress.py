@@ -1,6 +1,7 @@
 """Counting finished work, for a terminal or for the command that is running the notebook."""
 
 import os
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from tqdm import tqdm
@@ -23,3 +24,11 @@ def bar(total: int, initial: int = 0, visible: bool = False) -> tqdm:
     if os.environ.get(LISTENING) and not visible:
         return _Relayed(total=total, initial=initial, leave=False, mininterval=0.5, miniters=1)
     return tqdm(total=total, initial=initial, unit="run", disable=not visible)
+
+
+def counted(items: Collection[Any]) -> Iterator[Any]:
+    """The items for a loop, each of which counts as finished when the loop asks for the next."""
+    with bar(len(items)) as progress:
+        for item in items:
+            yield item
+            progress.update()

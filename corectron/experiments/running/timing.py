@@ -1,7 +1,7 @@
 """Timings that can be compared: fresh runs that take turns, so that any load falls on all alike."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from functools import partial
 from typing import Any
@@ -11,9 +11,8 @@ import pandas as pd
 from corectron import textbook
 from corectron.experiments import runs
 from corectron.experiments.running.cache import Cache
-from corectron.experiments.running.progress import bar
 from corectron.experiments.running.sweep import RACED, as_table
-from corectron.experiments.running.workers import share_out
+from corectron.experiments.running.workers import in_order
 from corectron.experiments.runs import Result, Setting, packaged
 
 TURNS = 20
@@ -45,21 +44,20 @@ def race(
     results: dict[Setting, Result | None] = dict.fromkeys(settings)
     if not results:
         raise ValueError("there is nothing to run: a list of settings is empty")
-    heats = defaultdict(list)
+    by_stream = defaultdict(list)
     for s in results:
-        heats[s.scenario, s.seed, s.feedback, s.level].append(s)
+        by_stream[s.scenario, s.seed, s.feedback, s.level].append(s)
+    heats = [tuple(heat) for heat in by_stream.values()]
     cache = Cache()
     own_code = make is runs.packaged and all(map(cache.accepts, results))
-    with bar(len(heats)) as progress:
-        for heat, finished in share_out(partial(_heat, make), list(heats.values()), jobs):
-            for setting, result in zip(heat, finished, strict=True):
-                results[setting] = result
-                if own_code:
-                    RACED[cache.code, setting] = deepcopy(result)
-            progress.update()
+    for heat, finished in zip(heats, in_order(partial(_heat, make), heats, jobs), strict=True):
+        for setting, result in zip(heat, finished, strict=True):
+            results[setting] = result
+            if own_code:
+                RACED[cache.code, setting] = deepcopy(result)
     return as_table(results)
 
 
-def _heat(make: Callable[[Setting], Any], settings: list[Setting]) -> list[Result]:
+def _heat(make: Callable[[Setting], Any], settings: Sequence[Setting]) -> list[Result]:
     turn = max(SHORTEST_TURN, settings[0].scenario.horizon // TURNS)
     return runs.heat(settings, turn, make)

@@ -26,6 +26,7 @@ from corectron._support import memory
 from corectron._support.checks import integer
 from corectron.experiments.methods import METHODS, PACKAGED
 from corectron.experiments.running import live_code
+from corectron.experiments.running.progress import bar
 from corectron.experiments.runs import stream
 
 OTHER_CODE = "a worker has other corectron code, or another Python, than this process"
@@ -96,6 +97,16 @@ def share_out(
             warnings.warn(f"running in this process alone, because {reason}", stacklevel=1)
     for task in left.values():
         yield task, work(task)
+
+
+def in_order(work: Callable[[Any], Any], tasks: Sequence[Any], jobs: int) -> list[Any]:
+    """The results of `share_out` in the order of the tasks, which must be hashable."""
+    results = {}
+    with bar(len(tasks)) as progress:
+        for task, result in share_out(work, tasks, jobs):
+            results[task] = result
+            progress.update()
+    return [results[task] for task in tasks]
 
 
 def _in_workers(

@@ -17,7 +17,8 @@ from corectron.experiments.running.timing import as_printed, race
 from corectron.experiments.runs import Setting, stream
 from corectron.experiments.scenarios import Scenario
 from corectron.experiments.variants import LiteralKONS
-from corectron.experiments.writing.statistics import Interval, paired
+from corectron.experiments.writing import findings
+from corectron.experiments.writing.statistics import Interval
 
 TIMED_ROUNDS = 1000  # a tenth of the paper's, which is enough for a claim to hold
 TUNED_TWICE = ("ons-gamma-500", 1e-5)  # the method and c at which ONS has its least regret
@@ -92,13 +93,12 @@ class Audit:
 
     @cached_property
     def past_the_edge(self) -> pd.DataFrame:
-        return self._sweep(
-            [Scenario(self.horizon)], ("corectron-l", "ons-unbounded"), PAST_THE_EDGE
-        )
+        methods = ("corectron-l", "ons-unbounded")
+        return self._sweep([Scenario(self.horizon)], methods, PAST_THE_EDGE)
 
     @cached_property
     def light(self) -> pd.DataFrame:
-        return self._sweep([Scenario(self.horizon)], ("lightons",), COEFFICIENTS)
+        return self.at("lightons", *COEFFICIENTS)
 
     @cached_property
     def metagrad(self) -> pd.DataFrame:
@@ -131,11 +131,7 @@ class Audit:
         )
 
     def gaps(self, first: str, second: str) -> dict[tuple[str, float], Interval]:
-        """first − second in regret, seed by seed, for each feedback model and level."""
-        return {
-            key: paired(own[own.method == first], own[own.method == second])
-            for key, own in self.noisy.groupby(["feedback", "level"])
-        }
+        return findings.gaps(self.noisy, first, second)
 
 
 def parts_from_ons(method: str) -> bool:

@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from corectron.experiments.methods import METHODS
-from corectron.experiments.running.progress import bar
-from corectron.experiments.running.workers import check_jobs, share_out
+from corectron.experiments.running.workers import check_jobs, in_order
 from corectron.experiments.runs import Setting, Stream, play, stream
 from corectron.learners.linalg.packed import Rows
 
@@ -34,12 +33,9 @@ def follow(
     by_stream = defaultdict(list)
     for s in settings:
         by_stream[replace(s.scenario, horizon=1), s.seed, s.feedback, s.level].append(s)
-    groups, frames = [tuple(group) for group in by_stream.values()], {}
-    with bar(len(groups)) as finished:
-        for group, frame in share_out(partial(_take_turns, others=others or {}), groups, jobs):
-            frames[group] = frame
-            finished.update()
-    return pd.concat([frames[group] for group in groups], ignore_index=True)
+    groups = [tuple(group) for group in by_stream.values()]
+    frames = in_order(partial(_take_turns, others=others or {}), groups, jobs)
+    return pd.concat(frames, ignore_index=True)
 
 
 def stretches(horizons: Sequence[int]) -> list[range]:

@@ -39,9 +39,12 @@ class Size(NamedTuple):
 def weigh(margins: Sequence[Array], sizes: Sequence[Size]) -> Verdict:
     """Judge the claim that every margin, given seed by seed, has a positive mean.
 
+    A matrix stands for several margins, one in each row.
+
     A claim can hold at a tenth of the wanted sizes. It can fail, or get a caveat, only at the
     wanted sizes, because a claim about a long run need not be true of a short one.
     """
+    margins = [row for each in margins for row in np.atleast_2d(each)]
     unmet = [size for size in sizes if not size.met]
     remedy = f"It would take {listed(unmet) if unmet else 'more seeds'}."
     seeds = min(map(len, margins), default=0)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
 from corectron.experiments.writing.figures import STYLES
@@ -38,3 +39,16 @@ def one_round(ax: Axes, actions: Any, recommended: Any, chosen: Any) -> None:
     ax.plot(*chosen, "*", color=USER, ms=14)
     ax.plot(*recommended, "o", color=LEARNER, ms=14, mfc="none", mew=2)
     arrow(ax, chosen, recommended, RESIDUAL)
+
+
+def routes(ax: Axes, streets: Any, driven: Any, advised: Any, widths: Any = 1) -> None:
+    """A map of streets, given by their two ends, with a driven route and a recommended one."""
+    streets = np.asarray(streets)
+    for used, color, width in [
+        (streets, "0.75", widths),
+        (streets[driven > 0], "#F0C050", 8),
+        (streets[advised > 0], LEARNER, 2.5),
+    ]:
+        ax.add_collection(LineCollection(used, color=color, lw=width, capstyle="round"))
+    ax.set(aspect="equal")
+    ax.axis("off")

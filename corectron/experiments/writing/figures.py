@@ -112,6 +112,11 @@ def plain_ticks(ax: Axes) -> None:
             axis.set_minor_formatter(NullFormatter())
 
 
+def legend_below(ax: Axes, **options: Any) -> None:
+    """One legend under the whole figure, for what is labelled in this panel."""
+    ax.figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", **options)
+
+
 def log_scale(values: ArrayLike) -> str:
     """The scale "log", or "linear" if a log axis would lose one of the values, or show none."""
     x = np.asarray(values, dtype=float)
@@ -262,6 +267,12 @@ def by_family(ax: Axes, found: pd.DataFrame, x: str, limit: float = 1, **axis: A
     ax.axvline(limit, color="black", lw=1)
     ax.set_yticks(range(len(families)), families)
     ax.set(ylim=(max(len(families), 1) - 0.5, -0.5), **axis)
+
+
+def rounding_errors(found: pd.DataFrame, height: float = 3.0) -> None:
+    """A figure of how much of its allowance each instance of an identity takes up."""
+    label = "largest difference ÷ allowance for rounding"
+    by_family(panels(height=height), found, "violation", xscale="log", xlabel=label)
 
 
 def over_time(runs: pd.DataFrame) -> pd.DataFrame:

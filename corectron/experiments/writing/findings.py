@@ -51,6 +51,14 @@ def gap(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") -> In
     return difference
 
 
+def gaps(runs: pd.DataFrame, first: str, second: str) -> dict[tuple[str, float], Interval]:
+    """The `gap` between two methods, for each feedback model and level."""
+    return {
+        user: gap(own[own.method == first], own[own.method == second])
+        for user, own in runs.groupby(["feedback", "level"], sort=False)
+    }
+
+
 def versus(first: pd.DataFrame, second: pd.DataFrame, column: str = "regret") -> str:
     """A clause such as "ONS's regret is 5.00 and OGD's is 6.10, a gap of 1.10 ± 0.25"."""
     difference, one, other = gap(first, second, column), name(first), name(second)

@@ -34,7 +34,7 @@ def say(text: str) -> None:
     """Show paragraphs of Markdown. Numbers written this way stay true when a parameter changes."""
     # On a line of its own, a number that ends a sentence would start a list.
     paragraphs = inspect.cleandoc(text).split("\n\n")
-    lines = [_without_html(paragraph.replace("\n", " ")) for paragraph in paragraphs]
+    lines = [_without_html(re.sub("\n *", " ", paragraph)) for paragraph in paragraphs]
     display(Markdown("\n\n".join(lines)))
 
 

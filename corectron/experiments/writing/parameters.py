@@ -124,10 +124,10 @@ USUAL = {
 def check(namespace: MutableMapping[str, Any], /, *usual: str, **own: Rule) -> None:
     """Replace each named parameter in `namespace` by its checked value.
 
-    A name given alone is checked by its rule in `USUAL`. Call this in the cell that comes right
-    after the parameters, so that it can also refuse a misspelt name.
+    Names given as text, such as "horizon seeds", have their rules in `USUAL`. Call this in the cell
+    that comes right after the parameters, so that it can also refuse a misspelt name.
     """
-    rules = {name: USUAL[name] for name in usual} | own
+    rules = {name: USUAL[name] for names in usual for name in names.split()} | own
     for name in _set_by_papermill(namespace):
         require(name in rules, f"unknown parameter {name!r}; there are {', '.join(rules)}")
     for name, rule in rules.items():

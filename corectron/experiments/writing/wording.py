@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 
@@ -68,3 +69,11 @@ def ratio(top: float, bottom: float) -> float:
 def judged(gap: Any, below: str, above: str, unclear: str) -> str:
     """The words for an interval that lies below zero, above it, or neither."""
     return below if gap.negative else above if gap.positive else unclear
+
+
+def sides(gaps: Mapping[Any, Any], below: str, above: str, unclear: str) -> dict[str, list[Any]]:
+    """The names of the intervals, gathered under the words that `judged` gives each."""
+    names = defaultdict(list)
+    for name, gap in gaps.items():
+        names[judged(gap, below, above, unclear)].append(name)
+    return names
