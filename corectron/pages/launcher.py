@@ -21,6 +21,11 @@ class PlainKernel(IPKernelApp):
     def init_code(self) -> None:
         """Run no start-up file."""
 
+    def init_poller(self) -> None:
+        """`_watch` takes its place, as ipykernel's own watch would leave the workers behind."""
+        if os.name != "posix":
+            super().init_poller()
+
 
 def _watch(parent: int, connection_file: str) -> None:
     while os.getppid() == parent:
@@ -42,7 +47,7 @@ def _set_import_path(beside: str) -> None:
 
 
 if __name__ == "__main__":
-    if os.name == "posix":  # ipykernel's own watch would leave the workers behind
+    if os.name == "posix":
         owner = int(os.environ.pop("JPY_PARENT_PID"))
         threading.Thread(target=_watch, args=(owner, sys.argv[-1]), daemon=True).start()
     _set_import_path(os.environ.pop("CORECTRON_BESIDE"))

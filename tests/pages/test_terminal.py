@@ -17,9 +17,10 @@ from corectron.cli import main
 from corectron.pages import notebooks
 
 WAIT_WITH_WORKERS = """
-import os, pathlib, time, joblib
+import os, pathlib, threading, time, joblib
 workers = joblib.Parallel(2)(joblib.delayed(os.getpid)() for _ in range(4))
 pathlib.Path("pids").write_text(" ".join(map(str, [os.getpid(), *workers])))
+pathlib.Path("threads").write_text(" ".join(type(t).__name__ for t in threading.enumerate()))
 pathlib.Path("pids").rename("started")
 time.sleep(600)
 """
@@ -182,4 +183,6 @@ def test_a_signal_leaves_no_draft_and_no_process(name, tmp_path, write_notebook)
     lines = without_progress(process.communicate()[1])
     assert lines == ["corectron: interrupted; no output file was written"] * (name != "SIGKILL")
     wait_for(lambda: not any(map(alive, (tmp_path / "started").read_text().split())))
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["in.ipynb", "started"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["in.ipynb", "started", "threads"]
+    # ipykernel's watch would now and then end the kernel before ours has ended the workers.
+    assert "ParentPoller" not in (tmp_path / "threads").read_text()
