@@ -1,6 +1,5 @@
 import gc
 import os
-import re
 import sys
 
 import pytest
@@ -17,6 +16,9 @@ LONGEST = (
     "test_reruns",
     "test_released",
     "test_lab",
+    "rivals",
+    "worst_case",
+    "rehearsal",
 )
 LAUNCH_KERNEL = "jupyter_client.provisioning.local_provisioner.launch_kernel"
 
@@ -25,17 +27,13 @@ settings.load_profile("seeded")
 
 
 class QuickKernels:
-    """Spares a notebook its imports, and the processes that would only wait for a busy core.
-
-    One that sends those processes its own code still starts them, as that could fail.
-    """
+    """Spares a notebook its imports, and the processes that would only wait for a busy core."""
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_setup(self, item):
         with pytest.MonkeyPatch.context() as patch:  # a kernel starts in its first cell's set-up
             if item.path.suffix == ".ipynb":
-                if not re.search(r"\b(compare|in_order)\(", item.path.read_text("utf-8")):
-                    patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+                patch.setenv("LOKY_MAX_CPU_COUNT", "1")  # test_reruns sends its code to workers
                 if sys.platform == "linux":  # elsewhere a fork is not safe
                     patch.setattr(LAUNCH_KERNEL, ForkedKernel)
             return (yield)

@@ -1,6 +1,7 @@
 """Every notebook, at small and odd settings. RERUN_DRAWS=30 makes the pass a wider one."""
 
 import os
+import re
 
 import pytest
 from rerunning import SETTINGS, case_values, draw, flaws, rerun, share_work
@@ -15,6 +16,11 @@ CASES = {
     for name, settings in SETTINGS.items()
     for i, case in enumerate(settings.get("case", ()))
 }
+
+
+def sends_its_own_code(name):
+    sends = re.search(r"\b(compare|follow|in_order)\(", notebooks.find(name).read_text("utf-8"))
+    return sends and "jobs" in SETTINGS[name]["odd"]
 
 
 @pytest.fixture(autouse=True)
@@ -45,6 +51,12 @@ def test_the_words_follow_the_run(key):
     assert not flaws(said)
     assert [words for words in case["says"] if words not in said] == []
     assert [words for words in case.get("never", ()) if words in said] == []
+
+
+@pytest.mark.parametrize("name", [name for name in SETTINGS if sends_its_own_code(name)])
+def test_a_pages_own_code_runs_in_workers(name):
+    """Workers that refuse it cause a warning, which is an error here."""
+    assert not flaws(rerun(name, case_values(name, {"set": {"jobs": 2, "seeds": 2}})))
 
 
 @pytest.mark.parametrize("name", SETTINGS)

@@ -1,7 +1,15 @@
 import pandas as pd
 import pytest
 
-from corectron.experiments.writing.findings import plus_minus, relative, summary, versus, with_times
+from corectron.experiments.writing.findings import (
+    gaps,
+    plus_minus,
+    relative,
+    summary,
+    versus,
+    with_times,
+)
+from corectron.experiments.writing.wording import sides
 
 
 def runs(method, regrets):
@@ -64,4 +72,20 @@ def test_a_download_has_the_means_and_says_how_many_seeds_were_timed():
         "regret_half_width": pytest.approx(4.303 * 0.1 / 3**0.5, rel=1e-3),
         "timed_seeds": 2,
         "seconds": 0.5,
+    }
+
+
+def test_each_user_gets_the_gap_of_its_own_runs():
+    regrets = {0.0: [1, 1.1, 1.2], 0.5: [3, 3.1, 3.2], 1.0: [1, 2, 3]}
+    both = pd.concat(
+        own.assign(feedback="one-swap", level=level)
+        for level, ons in regrets.items()
+        for own in (runs("ons", ons), runs("ogd", [2, 2, 2]))
+    )
+    found = gaps(both, "ons", "ogd")
+    assert [gap.mean for gap in found.values()] == pytest.approx([-0.9, 1.1, 0])
+    assert sides(found, "ahead", "behind", "level") == {
+        "ahead": [("one-swap", 0.0)],
+        "behind": [("one-swap", 0.5)],
+        "level": [("one-swap", 1.0)],
     }

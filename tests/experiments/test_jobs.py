@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from functools import partial
 from importlib import import_module
 
@@ -16,7 +17,7 @@ from contestants import (
 import corectron
 from corectron.experiments import methods
 from corectron.experiments.running.sweep import coefficient_grid, sweep
-from corectron.experiments.running.workers import share_out
+from corectron.experiments.running.workers import in_order, share_out
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
 SOURCE = """
@@ -117,3 +118,11 @@ def test_the_warning_names_what_has_replaced_part_of_the_package(monkeypatch):
         UserWarning, match=r"replaced here, by functools\.partial\(.*no run is cached"
     ):
         sweep(coefficient_grid([SMALL], ["ons"], [1], 2), jobs=2)
+
+
+def test_results_come_in_the_order_of_the_tasks_and_not_as_they_finish():
+    def rest(seconds):
+        time.sleep(seconds)
+        return -seconds
+
+    assert in_order(rest, [0.3, 0.0, 0.1, 0.0], 2) == [-0.3, 0.0, -0.1, 0.0]

@@ -1,6 +1,7 @@
 """`compare` on a scenario that gives its rounds one by one."""
 
 import tracemalloc
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -20,9 +21,10 @@ from contestants import (
     exploring,
 )
 
-from corectron import Roads, TopM
+from corectron import CoRectron, Roads, TopM
 from corectron.actions import Candidates
 from corectron.experiments.contest import compare, rounds
+from corectron.experiments.scenarios import Adversary
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
 THREE_RUNS = {"coefficients": [1, 2, 3], "seeds": 1}  # a perceptron ignores c
@@ -219,3 +221,10 @@ def test_a_stream_that_must_be_drawn_again_has_to_repeat_itself():
     )
     with pytest.raises(ValueError, match="two different streams for seed 0"):
         alone(Perceptron, unseeded, **THREE_RUNS)
+
+
+@pytest.mark.parametrize("scenario", [Market(), Adversary(40, 4)], ids=["market", "adversary"])
+def test_a_history_has_the_regret_of_the_loop_by_hand(scenario):
+    make = partial(CoRectron, scenario.n, scenario.p)
+    _, utilities, residuals = rounds.history(make, scenario, 3)
+    assert 0 < -np.sum(utilities * residuals) == pytest.approx(loop(make(), scenario, 3))

@@ -40,3 +40,8 @@ def test_many_comparisons_do_not_reject_a_claim_by_chance():
     """At 95% each, one of 40 exact ties would count against it in two runs of three."""
     runs = np.random.default_rng(0).standard_normal((200, 40, 10))
     assert sum(weigh(list(margins), sizes()).word == FAILS for margins in runs) <= 1
+
+
+def test_each_row_of_a_matrix_is_a_comparison():
+    verdict = weigh([np.array([FOR, TIED]), FOR], sizes())
+    assert verdict == (CAVEAT, "Of 3 comparisons, 1 is too close to call.")

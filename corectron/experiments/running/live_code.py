@@ -9,7 +9,7 @@ import re
 import sys
 from collections.abc import Iterator
 from dataclasses import fields, replace
-from functools import cached_property
+from functools import cache, cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -113,8 +113,7 @@ class _Description:
         if isinstance(value, np.ndarray):
             return self.of(value.tolist())
         if isinstance(value, CodeType):
-            body = (value.co_code, value.co_exceptiontable, value.co_consts)
-            return [value.co_names, value.co_varnames, value.co_argcount, self.of(body)]
+            return _digest_of(value)
         return self._object(value)
 
     def _object(self, value: Any) -> Any:
@@ -158,6 +157,13 @@ class _Description:
         used = _look_up(names, function.__globals__)
         defaults = (function.__defaults__, function.__kwdefaults__)
         return self.of([function.__code__, defaults, closure, used])
+
+
+@cache  # code cannot change, and describing it takes most of the time
+def _digest_of(code: CodeType) -> str:
+    names = (code.co_names, code.co_varnames, code.co_argcount)
+    body = _Description().of((code.co_code, code.co_exceptiontable, code.co_consts))
+    return hashlib.sha256(repr((names, body)).encode()).hexdigest()
 
 
 def _is_ours(module: str, value: Any) -> bool:
