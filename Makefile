@@ -51,7 +51,7 @@ notebooks: $(READY)
 lock:
 	$(PYTHON) -m venv --clear .venv
 	$(BIN)/pip install --quiet --editable '.[book,cluster,dev]'
-	$(BIN)/pip freeze --exclude-editable > requirements.lock
+	$(BIN)/pip freeze --exclude-editable --all --exclude setuptools --exclude wheel > requirements.lock
 	$(BIN)/pip install --quiet --constraint requirements.lock --editable '.[lab]'
 	$(BIN)/pip freeze --exclude-editable | grep -vxFf requirements.lock > requirements-lab.lock
 

@@ -2,7 +2,7 @@ name: corectron
 channels: [conda-forge]
 dependencies:
   - python>=3.11
-  - pip
+  - pip>=26
   - numpy>=2.1
   - scipy>=1.15
   - distributed>=2024.8

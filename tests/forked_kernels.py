@@ -4,6 +4,7 @@ Importing those takes longer than many a notebook. Each notebook still gets a pr
 and imports corectron there. The kernels of `corectron run` and `corectron book` are not affected.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -15,6 +16,7 @@ LIBRARIES = ["ipykernel.debugger", "ipykernel.kernelapp", "joblib", "scipy.optim
 def _serve(arguments, folder, environment, ready):
     from ipykernel.kernelapp import IPKernelApp
 
+    gc.freeze()  # or each collection would look through all the libraries, and copy their memory
     os.setsid()
     ready.close()
     threading.Thread(target=_end_with_the_tests, daemon=True).start()

@@ -120,8 +120,7 @@ def test_outside_the_checkout_on_the_oldest_libraries(tmp_path):
     for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message", "All"]):
         call(*git, *step)
     pip("uninstall", "--yes", "corectron")
-    address = f"git+file://localhost{source}"  # an old pip insists on a host
-    install("--no-deps", f"corectron[book] @ {address}")  # the wheel has brought those
+    install("--no-deps", f"corectron[book] @ git+{source.as_uri()}")  # the wheel brought those
     assert files(home).keys() == before.keys()
     assert json.loads(call("corectron", *REPLAY))["rounds"] == 2
 

@@ -38,9 +38,9 @@ chmod +x .venv/bin/*
 
 def test_the_conda_environment_is_in_step_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert conda[:2] == [f"python{PROJECT['requires-python']}", "pip"]
+    assert conda[0] == f"python{PROJECT['requires-python']}"
     assert pip["pip"][-1] == "--editable ."
-    assert set(map(Requirement, conda[2:] + pip["pip"][:-1])) == DECLARED
+    assert set(map(Requirement, conda[1:] + pip["pip"][:-1])) == DECLARED
 
 
 def test_the_lock_holds_only_names_and_versions_and_satisfies_pyproject():
