@@ -91,6 +91,7 @@ def rerun(notebook, values, lay_out=True):
         warnings.catch_warnings(action="error"),
         plt.rc_context(),
     ):
+        warnings.filterwarnings("ignore", "Creating legend")  # it goes by the clock
         try:
             for i, cell in enumerate(nbformat.read(notebooks.find(str(notebook)), 4).cells):
                 if cell.cell_type == "code":
