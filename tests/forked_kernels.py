@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import signal
 import threading
+from contextlib import suppress
 
 LIBRARIES = ["ipykernel.debugger", "ipykernel.kernelapp", "joblib", "scipy.optimize", "seaborn"]
 
@@ -58,4 +59,5 @@ class ForkedKernel:
         return self._process.exitcode
 
     def send_signal(self, number):
-        os.kill(self.pid, number)
+        with suppress(ProcessLookupError):  # as with `Popen`, one that has ended is no error
+            os.kill(self.pid, number)
