@@ -180,9 +180,10 @@ def instances(
 ) -> list[Record]:
     """Every family, in every model, for every user and seed."""
     seed_range = range(first_seed, first_seed + integer(seeds, "seeds"))
+    grid = list(product(FAMILIES, models, users, seed_range))
     return [
         instance(family, model, seed, horizon, user, **options)
-        for family, model, user, seed in counted(list(product(FAMILIES, models, users, seed_range)))
+        for family, model, user, seed in counted(grid)
     ]
 
 
